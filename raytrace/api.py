@@ -44,12 +44,13 @@ def render(
     size: tuple[int, int] | None = None,
     seed: int | None = None,
     max_bounces: int | None = None,
+    noise_target: float | None = None,
     device: str = "auto",
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Renders a scene. The first four options take the place of the scene's own.
+    """Renders a scene. The first five options take the place of the scene's own.
 
     `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
     are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
@@ -58,10 +59,17 @@ def render(
         raise InputError(None, "device", f"{device!r} is not one of {', '.join(DEVICES)}")
     if threads is not None and threads < 1:
         raise InputError(None, "threads", f"must be 1 or more, not {threads}")
-    given = {"render.spp": spp, "image.size": size, "render.seed": seed, "render.max_bounces": max_bounces}
+    given: dict[str, object] = {
+        "render.spp": spp,
+        "image.size": size,
+        "render.seed": seed,
+        "render.max_bounces": max_bounces,
+    }
+    given["render.noise_target"] = noise_target
     if overrides := {key: value for key, value in given.items() if value is not None}:
         scene = with_overrides(scene, overrides)
     # Importing Taichi takes time, and bad input is reported without it.
-    from raytrace.rendering.renderer import render_scene
+    from raytrace.rendering.renderer import Renderer
 
-    return render_scene(scene, device, threads, progress or (lambda _: None), stop or (lambda: False))
+    report = progress or (lambda _: None)
+    return Renderer(scene, device, threads, report).render(scene.description.render, report, stop or (lambda: False))

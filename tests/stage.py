@@ -2,11 +2,13 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 
 import raytrace
 
+CORNELL = Path(__file__).parents[1] / "scenes" / "cornell.toml"
 SKY = {"sky": {"type": "environment"}}
 GLOW = {"type": "lambert", "color": 0, "emission": 1}
 FLOOR = {"shape": "rectangle", "size": 1000, "material": "matte"}

@@ -28,6 +28,7 @@ _KEYS = {
     "max_bounces": "render.max_bounces",
     "time": "render.time",
     "time_limit": "render.time_limit",
+    "noise_target": "render.noise_target",
     "transparent": "image.transparent",
 }
 
@@ -38,6 +39,7 @@ _OPTIONS = (
     click.option("--max-bounces", type=int, metavar="N", help="Scattering events: 0 emitters only, 1 direct light."),
     click.option("--time", type=float, metavar="T", help="The frame's time in seconds."),
     click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds of rendering."),
+    click.option("--noise-target", type=float, metavar="X", help="Sample adaptively until the noise is this low."),
     click.option("--transparent", is_flag=True, default=None, help="Keep the environment's light, but not its look."),
     click.option("--camera", metavar="NAME", help="Look through another of the scene's cameras."),
     click.option("--env", metavar="PROBE", help="Light with this probe file, or with sky or studio."),

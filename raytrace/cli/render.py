@@ -81,7 +81,10 @@ def render(
     report_warnings(result.warnings[len(scene.warnings) :], strict)
     if not quiet:
         outcome = "Interrupted; saved" if result.interrupted else "Saved"
-        say(f"{outcome} {', '.join(map(str, outputs))}: {result.spp:.6g} spp in {result.seconds['render']:.1f} s")
+        effort = f"{result.spp:.6g} spp in {result.seconds['render']:.1f} s"
+        noise = "" if result.noise is None else f", noise {result.noise:.3g}"
+        met = ", which meets the target" * (result.stopped_by == "noise_target")
+        say(f"{outcome} {', '.join(map(str, outputs))}: {effort}{noise}{met}")
     if as_json:
         click.echo(json.dumps(_summary(result, outputs, time.perf_counter() - started)))
     return EXIT_INTERRUPTED if result.interrupted else 0
@@ -108,6 +111,7 @@ def _summary(result: "Result", outputs: tuple[Path, ...], total_seconds: float) 
         "device": result.device,
         "triangles": result.triangles,
         "noise": result.noise,
+        "stopped_by": result.stopped_by,
         "dropped_samples": result.dropped_samples,
         "interrupted": result.interrupted,
         "warnings": result.warnings,

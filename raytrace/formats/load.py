@@ -15,7 +15,7 @@ from raytrace.formats.readers import MODEL_SUFFIXES, NATIVE_SUFFIXES, read_scene
 from raytrace.formats.request import Request
 from raytrace.formats.scene_assets import read_assets
 from raytrace.formats.scene_syntax import plain_scene
-from raytrace.formats.scene_warnings import doubts
+from raytrace.formats.scene_warnings import doubts, sizeless_lights
 from raytrace.formats.staging import framed, staged
 from raytrace.formats.validation import validate
 from raytrace.scene.description import Description, Origin, Scene
@@ -120,6 +120,8 @@ def _build(origin: Origin, source: Path | None, changes: Mapping[str, object] | 
 
     store = AssetStore(origin, source, overrides)
     assets = read_assets(description, store)
+    if description.render.integrator == "simple" and (place := next(sizeless_lights(description, assets), None)):
+        raise InputError(source, place, "the simple integrator cannot find a light that has no size; use path")
     warnings += store.warnings
     warnings += [str(InputError(source, place, cause)) for place, cause in doubts(description, assets)]
     unique = tuple(dict.fromkeys(warnings))

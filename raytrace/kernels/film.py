@@ -2,7 +2,8 @@
 
 from raytrace.kernels.guiding.lessons import enrol
 from raytrace.kernels.integrators.path import trace_path
-from raytrace.kernels.language import Ints, IVec8s, Ref, Vec4, Vec4s, Vec8s, f32, func, i32, kernel, ti, u32, zeroed
+from raytrace.kernels.integrators.simple import walk
+from raytrace.kernels.language import Ints, IVec8s, Ref, Vec4, Vec4s, Vec8s, f32, func, i32, kernel, ti, zeroed
 from raytrace.kernels.layout import view
 from raytrace.kernels.plan import (
     TILE_PIXELS,
@@ -20,7 +21,7 @@ from raytrace.kernels.reuse.exchange import offer, weigh
 from raytrace.kernels.reuse.layout import UNTRACED, Trade, trade_address
 from raytrace.kernels.reuse.lending import settled
 from raytrace.kernels.reuse.offers import open_trade
-from raytrace.kernels.sampler import pixel_seed, start_sample
+from raytrace.kernels.sampler import pixel_seed, scatter_bits, start_sample
 from raytrace.kernels.vectors import is_finite
 from raytrace.kernels.workspace import Workspace
 
@@ -49,10 +50,14 @@ def _trace(scene: Ref, work: Ref, plan: Ref, film: Ref, counters: Ref, group: Re
         open_trade(trade)
     if group.layer < count:
         pixel, weight = row * scene.settings.width + column, weight_of(rate)
-        # Each rate has a sequence of its own, so that a change of rate repeats no path.
-        seed = pixel_seed(scene, pixel) + ti.select(plan.rates != 0, u32(rate) << 20, u32(0))
-        pupil = enrol(scene, pixel, group.sample, worker, group.layer == 0, weight)
-        value = trace_path(scene, work, start_sample(seed, index + group.layer), pupil, column, row, address)
+        # Each change of rates starts a sequence of its own, so that no path is repeated.
+        seed = pixel_seed(scene, pixel) + scatter_bits(plan.first_sample)
+        sampler, value = start_sample(seed, index + group.layer), Vec4(0.0)
+        if ti.static(scene.simple):
+            value = walk(scene, work, sampler, column, row)
+        else:
+            pupil = enrol(scene, pixel, group.sample, worker, group.layer == 0, weight)
+            value = trace_path(scene, work, sampler, pupil, column, row, address)
         if not is_finite(value):
             counters[DROPPED] += 1
         elif address < 0:

@@ -35,6 +35,8 @@ class Features(NamedTuple):
     general: bool
     """Anything beyond single meshes of opaque Lambertian colours, which are a fifth faster without the rest."""
     motion: bool
+    simple: bool = False
+    """The simple integrator in place of the path tracer."""
 
     @property
     def name(self) -> str:
@@ -47,7 +49,7 @@ class SceneView:
     _data_oriented = True
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
-        self.general, self.motion = features
+        self.general, self.motion, self.simple = features
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]
         self.settings = Settings(self.records, 0)
@@ -103,6 +105,7 @@ class Settings(Record):
     seed = integer(2)
     max_bounces = integer()
     direct_only = integer()
+    is_unstratified = integer()
     transparent = integer()
     camera = integer()
     root = integer()

@@ -6,7 +6,7 @@ from raytrace.kernels.records import Record, integer, real
 TILE_SIDE = 16
 TILE_PIXELS = TILE_SIDE**2
 EVEN_RATE, MOST_RATE = 4, 32
-"""A pixel's rate is its number of paths in EVEN_RATE samples."""
+"""A pixel's rate is its number of paths in EVEN_RATE samples. A pixel that needs no more has 0."""
 
 
 class Plan(Record):
@@ -15,7 +15,7 @@ class Plan(Record):
     rates = integer()
     """Their address, or 0 if all are even."""
     first_sample = integer()
-    """The one from which there have been rates."""
+    """The one from which these rates have held."""
     partners = integer()
     """The address of their table, or 0 if paths do not trade."""
     spread = real()
@@ -85,7 +85,7 @@ def paths_of(plan: Ref, tile: i32, rate: i32, sample: i32) -> tuple[i32, i32]:
 @macro
 def is_trading(scene: Expr, plan: Expr) -> Expr:
     """Two paths at different moments would not see one scene."""
-    return False if scene.motion else plan.partners != 0
+    return False if scene.motion or scene.simple else plan.partners != 0
 
 
 @macro

@@ -2,6 +2,8 @@
 
 The camera and the first hit share one sequence; see `pack.sobol_search`. Later hits use the first's dimensions again,
 each under its own shuffle of the samples (Burley 2020). Each pair of dimensions makes one choice.
+
+The `independent` sampler hashes the same address, and uses no table.
 """
 
 import numpy as np
@@ -86,4 +88,9 @@ def draw(scene: Ref, work: Ref, sampler: Ref, step: i32) -> tuple[Vec4, Vec4]:
     shuffle = ti.select(u32(step) < TABLED_STEPS, scatter_bits(sampler.pixel_seed + u32(0x7F4A7C15)), seed)
     index, row = _scramble(sampler.reversed_index, shuffle), i32(step != 0) & 1
     numbers = through_memory(scene, work.lanes, _eight_numbers(scene, row, index, seed))
+    if scene.settings.is_unstratified:
+        state = seed + scatter_bits(sampler.reversed_index)
+        for lane in range(WIDTH):
+            work.lanes[lane] = f32(i32(scatter_bits(scatter_bits(state) + u32(lane)) >> 8)) * 2.0**-24
+        numbers = work.lanes[:WIDTH]
     return numbers[:4], numbers[4:]

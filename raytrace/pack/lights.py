@@ -156,8 +156,7 @@ class LightPacker:
         self._add(layout.SpotLight, kind, flux, False, place, frame=frame, intensity=intensity, **fields)
 
     def _add_sun(self, light: DirectionalLight, frame: int) -> None:
-        # A disk narrower than float32 can tell from a point is a point.
-        spread = _spread(light.angular_diameter / 2) if light.angular_diameter > 0.01 else 0.0
+        spread = _spread(light.angular_diameter / 2) if light.has_size else 0.0
         illuminance = np.multiply(light.color, light.illuminance)
         luminance = illuminance / (math.pi * spread * (2 - spread)) if spread else illuminance
         fields = {"frame": frame, "luminance": luminance, "spread": spread}

@@ -24,6 +24,7 @@ def pack_plan(
         layers = -(-busiest.ravel() // EVEN_RATE)
     # Spread over the picture, so that any launch costs about the same for each layer as the last.
     order = np.argsort(np.arange(len(rows)) // _TILES_TOGETHER * (5**0.5 - 1) / 2 % 1, kind="stable")
+    order = order[layers[order] > 0]
     before = np.concatenate([[0], np.cumsum(layers[order])])
     store = Store()
     _, plan = store.reserve(Plan, first_sample=first_sample, spread=_SPREAD)

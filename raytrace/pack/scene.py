@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from raytrace.kernels.layout import Arrays, Features, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
@@ -34,6 +35,14 @@ class PackedScene:
     """As rendered: a mesh counts once for each placement."""
 
 
+def _seed_words(seed: int) -> NDArray[np.int32]:
+    return np.array(divmod(seed, 2**32), np.uint32).view(np.int32)
+
+
+def set_seed(records: NDArray[np.int32], seed: int) -> None:
+    records[Settings.seed.offset :][:2] = _seed_words(seed)
+
+
 def pack_scene(scene: Scene, workers: int) -> PackedScene:
     camera, image, render = scene.description.camera, scene.description.image, scene.description.render
     shutter = render.time + camera.shutter[0], render.time + camera.shutter[1]
@@ -42,9 +51,10 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         Settings,
         width=image.size[0],
         height=image.size[1],
-        seed=np.array(divmod(render.seed, 2**32), np.uint32).view(np.int32),
+        seed=_seed_words(render.seed),
         max_bounces=render.max_bounces,
         direct_only=render.integrator == "direct",
+        is_unstratified=render.sampler == "independent",
         transparent=image.transparent,
         pixel_filter=pixel_filter(image.filter),
         byte_values=byte_values(),
@@ -69,7 +79,9 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         np.zeros(1, np.int32),
     )
     moves = store.holds(MotionKey)
-    features = Features(general=moves or len(geometry.instances) > 1 or not materials.are_all_plain, motion=moves)
+    is_plain = len(geometry.instances) == 1 and materials.are_all_plain
+    is_simple = render.integrator == "simple"
+    features = Features(general=moves or is_simple or not is_plain, motion=moves, simple=is_simple)
     return PackedScene(
         features, arrays, clusters, geometry.origin, sum(len(each.mesh.triangles) for each in placements if each.mesh)
     )

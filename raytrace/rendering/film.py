@@ -1,32 +1,61 @@
 """The sums of a render, and the picture and noise that they give."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.image.bands import row_bands
+from raytrace.image.error import DARK
 from raytrace.kernels import devices
-from raytrace.kernels.film import COUNT, SQUARES, SUMS
+from raytrace.kernels.film import COUNT, SUMS
 from raytrace.kernels.plan import EVEN_RATE
 from raytrace.pack.store import aligned_zeros
+from raytrace.rendering.strata import Floats, Strata, spread_about
 
 BANK_EVERY = 1024
 """After so many samples the device's float32 sums move to float64, before they grow too large to add to."""
+_RING = ((1, 2), (3, 2), (2, 1), (2, 3), (0, 0), (0, 4), (4, 0), (4, 4))
+"""Of a square of five pixels. The corners are beyond most of what path reuse spreads."""
 
-Sums = NDArray[np.floating]
+
+@dataclass(frozen=True, eq=False)
+class _Stage:
+    """Samples of one or more sequences that have ended. Each sequence is scrambled independently."""
+
+    sums: Floats
+    variances: Floats
+    """Of those sums: a row each for R, G and B."""
+
+
+def _settled(padded: Floats, leeway: Floats) -> Floats:
+    """A guess at the converged picture. Measured against itself, no firefly would count for more than 1.
+
+    A pixel moves down towards those around it by at most `leeway`, which is what its brightest path could add.
+    """
+    _, height, width = padded[:, 2:-2, 2:-2].shape
+    own, *ring = (padded[:, row : row + height, column : column + width] for row, column in ((2, 2), *_RING))
+    return np.clip(sum(ring) / len(ring), own - leeway.reshape(own.shape), own).reshape(3, -1)
 
 
 class Film:
-    def __init__(self, width: int, height: int) -> None:
+    def __init__(self, width: int, height: int, first_block: int = 1) -> None:
+        """See `Strata` for `first_block`."""
         self.shape = height, width
         self.sums = devices.upload(aligned_zeros((width * height, 8), np.float32))
         self.counters = devices.upload(np.zeros(2, np.int32))
         self.whole_samples = 0
+        self.is_open = np.ones(width * height, bool)
+        """Whether each pixel still takes samples."""
+        self.strata, self._first_block = Strata(self.shape, 0, first_block), first_block
         self._banked: NDArray[np.float64] | None = None
-        self._pilot: Sums | None = None
-        """The sums from before the pixels had rates."""
-        self._weights: Sums | float = 1.0
+        self._pilot: _Stage | None = None
+        """From before the pixels had rates."""
+        self._earlier: _Stage | None = None
+        """From earlier rates."""
+        self._weights = np.ones(width * height, np.float32)
         """Of each pixel's paths now."""
-        self._excess: Sums | float = 0.0
-        """The sum of the squares of the weights since the pilot, less what it would be had they always been these."""
+        self._gains = np.ones(width * height, np.float32)
 
     def bank(self) -> None:
         if self._banked is None:
@@ -34,48 +63,88 @@ class Film:
         self._banked += devices.download(self.sums)
         self.sums.fill(0)
 
-    def change_rates(self, rates: NDArray[np.int32]) -> None:
-        if self._pilot is None:
-            self._pilot, self._banked = self._since_pilot().copy(), None
-            self.sums.fill(0)
-        weights = np.float32(EVEN_RATE) / rates.reshape(-1, 1).astype(np.float32)
-        self._excess = self._excess + self._since_pilot()[:, COUNT, None] * (self._weights - weights)
-        self._weights = weights
+    def mark(self) -> None:
+        self.strata.mark(devices.download(self.sums), *([] if self._banked is None else [self._banked]))
 
-    def _since_pilot(self) -> Sums:
+    def change_rates(self, rates: NDArray[np.int32]) -> None:
+        ended = _Stage(self._current().copy(), self._assess(self.is_open)[0].copy())
+        if self._pilot is None:
+            self._pilot = ended
+        elif self._earlier is None:
+            self._earlier = ended
+        else:
+            self._earlier = _Stage(self._earlier.sums + ended.sums, self._earlier.variances + ended.variances)
+        self._banked, self._weights = None, np.float32(EVEN_RATE) / rates.ravel().astype(np.float32)
+        self.strata = Strata(self.shape, self.whole_samples, self._first_block)
+        self.sums.fill(0)
+
+    def close(self, pixels: NDArray[np.bool_]) -> None:
+        """They take no more samples, and keep the noise that they have now."""
+        self._assess(pixels)
+        self.is_open = self.is_open & ~pixels
+
+    def _current(self) -> Floats:
         return devices.download(self.sums) if self._banked is None else self._banked + devices.download(self.sums)
 
-    def _weighed(self) -> tuple[Sums, Sums, Sums]:
-        """The sums, each pixel's samples, and the sum of the squares of its weights.
+    def _stages(self) -> list[tuple[float, _Stage]]:
+        """Those that have ended, with their weights.
 
         The pilot fades as better-placed samples come, or it would be most of the noise of the noisiest pixels.
         """
-        later = self._since_pilot()
-        counts = later[:, COUNT, None]
-        squares = self._excess + counts * self._weights
         if self._pilot is None:
-            return later, counts, squares
-        first = self._pilot[:, COUNT, None]
-        kept = float(first.mean() / max(first.mean(), 2 * counts.mean(), 1e-9))
-        return later + kept * self._pilot, np.full_like(counts, self.whole_samples), squares + kept**2 * first
+            return []
+        first = float(self._pilot.sums[:, COUNT].mean())
+        kept = first / max(first, 2 * (self.whole_samples - first), 1e-9)
+        return [(kept, self._pilot), *([] if self._earlier is None else [(1.0, self._earlier)])]
 
-    def totals(self) -> Sums:
-        return self._weighed()[0]
+    def totals(self) -> Floats:
+        return self._with_stages(self._current())
 
-    def develop(self) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.int32], float | None]:
-        """Colour, coverage, each pixel's samples, and the noise if every pixel has two samples or more.
+    def _with_stages(self, current: Floats) -> Floats:
+        return sum((weight * stage.sums for weight, stage in self._stages()), current)
 
-        The noise takes the samples as independent. Sobol samples do better than that, so it errs on the high side.
+    def _assess(self, pixels: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """The variances of the current sums, and what turns a variance of `totals` into a relative one of the mean.
+
+        Both have a row for each channel. The gains of `pixels` are measured anew.
         """
-        totals, samples, squared_weights = self._weighed()
-        weights = np.maximum(totals[:, COUNT, None], 1e-9)
+        (height, width), current = self.shape, self._current()
+        totals = self._with_stages(current)
+        means, spreads, scales = np.empty((3, 3, height * width), np.float32)
+        bessel = 1 + 1 / max(self.whole_samples - 1, 1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            np.divide(totals[:, :3].T, np.maximum(totals[:, COUNT], 1e-9), out=means)
+            padded = np.pad(means.reshape(3, height, width), ((0, 0), (2, 2), (2, 2)), "reflect")
+            for rows in row_bands(height, width):
+                band = slice(rows.start * width, rows.stop * width)
+                sums, mean, weights = totals[band].T.astype(np.float32, "C"), means[:, band], self._weights[band]
+                counts, spread = np.maximum(sums[COUNT], 1e-9), weights * spread_about(sums, mean)
+                settled = _settled(padded[:, rows.start : rows.stop + 4], np.sqrt(bessel * spread) / counts)
+                scales[:, band] = np.fmax(1 / (3 * counts**2 * (settled**2 + DARK)), 0)
+                if totals is not current:
+                    spread = weights * spread_about(current[band].T.astype(np.float32, "C"), mean)
+                spreads[:, band] = np.where(np.isfinite(spread), spread, 0)
+        relative = np.einsum("cp,cp->p", spreads, scales)
+        gains = self.strata.gains(self.whole_samples, means, scales, self._weights, relative, pixels)
+        np.copyto(self._gains, gains, where=pixels)
+        return np.multiply(spreads, self._gains, out=spreads), scales
+
+    def errors(self) -> Floats:
+        """Each pixel's expected relative squared error."""
+        variances, scales = self._assess(self.is_open)
+        for weight, stage in self._stages():
+            variances += weight**2 * stage.variances
+        return np.einsum("cp,cp->p", variances, scales)
+
+    def noise(self) -> float | None:
+        """None until every pixel has two samples."""
+        return float(np.sqrt(self.errors().mean(dtype=np.float64))) if self.whole_samples >= 2 else None
+
+    def develop(self) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
+        """Colour, coverage, and each pixel's samples."""
+        totals = self.totals()
         # A path that has lent all its light can be left a rounding error below zero.
-        means, noise = (totals[:, SUMS] / weights).clip(0), None
-        if samples.min() >= 2:
-            with np.errstate(over="ignore", invalid="ignore"):
-                squared, freedom = means[:, :3] ** 2, (weights**2 / squared_weights - 1).clip(0.25)
-                relative = (totals[:, SQUARES] / weights - squared).clip(0) / (freedom * (squared + 0.01))
-            noise = float(np.sqrt(np.mean(relative, where=np.isfinite(relative), dtype=np.float64)))
-        rgba = means.reshape(*self.shape, 4)
+        rgba = (totals[:, SUMS] / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).reshape(*self.shape, 4)
         rgb, alpha = (np.ascontiguousarray(part, np.float32) for part in (rgba[..., :3], rgba[..., 3]))
-        return rgb, alpha, np.rint(samples).reshape(self.shape).astype(np.int32), noise
+        samples = totals[:, COUNT] if self._pilot is None else np.full(len(totals), self.whole_samples)
+        return rgb, alpha, np.rint(samples).reshape(self.shape).astype(np.int32)

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from raytrace.kernels import devices, stand_in
 from raytrace.kernels.film import GPU_STAGES, add_samples
-from raytrace.kernels.layout import Arrays
 from raytrace.kernels.plan import EVEN_RATE, MOST_RATE, TILE_PIXELS
 from raytrace.kernels.reuse.layout import Trade
 from raytrace.pack.scene import PackedScene
@@ -41,17 +40,18 @@ class Launcher:
         settings: RenderSettings,
         announce: Callable[[Literal["starting", "compiling"]], object],
     ) -> None:
-        """`announce` is told when a kernel is started, and again if it must be compiled."""
-        self._features, self._arrays = scene.features, Arrays(*map(devices.upload, scene.arrays))
+        """`scene` is on the device. `announce` is told when a kernel is started, and again if it must be compiled."""
+        self._features, self._arrays = scene.features, scene.arrays
         self._film, self._device, self._threads, self._announce = film, device, threads, announce
         self._settings, self._teacher = settings, None
         has_indirect_light = settings.integrator == "path" and settings.max_bounces > 1
         trades = settings.path_reuse and has_indirect_light and not scene.features.motion
-        if settings.guiding:
+        is_guided = settings.guiding and not scene.features.simple
+        if is_guided:
             copies = threads if device == devices.CPU else 1
             self._teacher = Teacher(scene.clusters, film.shape, copies, not scene.features.general, trades)
             self._follow(*self._teacher.begin())
-        self._planner = Planner(film, trades, settings.guiding)
+        self._planner = Planner(film, settings, trades, is_guided)
         self._plan_ahead()
         groups, self._gpu_workers = threads, 0
         if device != devices.CPU:
@@ -62,7 +62,7 @@ class Launcher:
         if trades:
             words = aligned_zeros((groups * TILE_PIXELS * Trade.SIZE,), np.int32)
             self._arrays = self._arrays._replace(trades=devices.upload(words))
-        self.dropped, self.compile_seconds = 0, 0.0
+        self.dropped, self.compile_seconds, self.is_out_of_time = 0, 0.0, False
 
     def _follow(self, guide: NDArray[np.int32], lessons: NDArray[np.int32]) -> None:
         self._arrays = self._arrays._replace(guide=devices.upload(guide), lessons=devices.upload(lessons))
@@ -73,7 +73,8 @@ class Launcher:
 
     def _next_pause(self, sample: int) -> int:
         """The sample count at which the host must next step in."""
-        end = min((sample // BANK_EVERY + 1) * BANK_EVERY, self._planner.end)
+        end = min((sample // BANK_EVERY + 1) * BANK_EVERY, self._film.strata.next_mark)
+        end = min(end, self._planner.end, self._planner.last)
         return min(end, (self._teacher and self._teacher.round_end) or end)
 
     def _pause(self, sample: int) -> None:
@@ -117,19 +118,14 @@ class Launcher:
             # Mesa's software driver ends a thread's loops after 65,535 turns in all, so there it gets one sample.
             return tile, min(tile + _SOFTWARE_TILES, tiles), sample, sample + 1
         if tile == 0 and groups >= before[-1]:
-            return (
-                0,
-                tiles,
-                sample,
-                min(sample + int(groups / before[-1]), self._next_pause(sample), self._settings.spp),
-            )
+            return 0, tiles, sample, min(sample + int(groups / before[-1]), self._next_pause(sample))
         return tile, max(int(np.searchsorted(before, before[tile] + groups, "right")) - 1, tile + 1), sample, sample + 1
 
     def run(self) -> Iterator[float]:
         """Yields the share done after each launch. Every pixel gets one sample, whatever the limit."""
-        spp, time_limit, started = self._settings.spp, self._settings.time_limit, self.clock()
-        sample, tile, budget = 0, 0, 1.0 * self._threads
-        while sample < spp:
+        planner, time_limit, started = self._planner, self._settings.time_limit, self.clock()
+        sample, tile, budget, done = 0, 0, 1.0 * self._threads, 0.0
+        while sample < planner.last:
             budget = min(budget, self._most_groups)
             work, before = self._next_work(tile, sample, budget), time.perf_counter()
             for stage, number in enumerate(self._stand_ins):
@@ -138,12 +134,15 @@ class Launcher:
             groups = (layers[work[1]] - layers[tile]) * (work[3] - sample)
             sample, tile = (work[3], 0) if work[1] == len(layers) - 1 else (sample, work[1])
             self._film.whole_samples = sample
-            if tile == 0 and sample < spp:
+            if tile == 0 and sample == self._film.strata.next_mark:
+                self._film.mark()
+            if tile == 0 and sample < planner.last:
                 self._pause(sample)
-            done, seconds = float(sample + layers[tile] / layers[-1]) / spp, LAUNCH_SECONDS
-            if time_limit is not None and sample > 0:
+            done, seconds = max(done, planner.done(sample + float(layers[tile] / layers[-1]))), LAUNCH_SECONDS
+            if time_limit is not None and 0 < sample < planner.last:
                 left = time_limit - (self.clock() - started)
                 if left < 0.01 * time_limit:
+                    self.is_out_of_time = True
                     return
                 done, seconds = max(done, 1 - left / time_limit), min(seconds, 0.8 * left)
             if groups >= budget / 2 or taken > seconds or seconds < LAUNCH_SECONDS:

@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from raytrace.kernels.plan import EVEN_RATE, TILE_SIDE
 from raytrace.pack.plan import pack_plan
+from raytrace.rendering.adaptive import MOST_UNEVEN, Adapter
 from raytrace.rendering.film import Film
 from raytrace.rendering.learning.rates import rates_for
 from raytrace.rendering.learning.teacher import samples_for
+from raytrace.scene.settings import RenderSettings
 
 LEAST_PROMISE = 1.5
 """Uneven rates cost some of the samples' stratification, and noisy pixels tend to be the slow ones."""
@@ -18,25 +20,31 @@ _ROUND_GROWTH = 16
 
 
 class Planner:
-    def __init__(self, film: Film, trades: bool, has_rates: bool) -> None:
-        self._film, self._trades = film, trades
+    def __init__(self, film: Film, settings: RenderSettings, trades: bool, is_guided: bool) -> None:
+        self._film, self._trades, self._spp = film, trades, settings.spp
+        self._adapter = Adapter(film, settings.noise_target, settings.spp) if settings.noise_target else None
         pilot = max(samples_for(_PILOT_PATHS, film.shape), EVEN_RATE)
-        self._review = pilot if has_rates else sys.maxsize
+        self._review = pilot if is_guided and not self._adapter else sys.maxsize
         self._rates: NDArray[np.int32] | None = None
-        self._first_rated = 0
+        self._first_rated, self._closed_samples, self._open = 0, 0, len(film.is_open)
         self.end = 0
         """The sample count at which the plan in hand runs out."""
+        self.last = settings.spp
+        """The sample count at which the render ends. Open pixels take over the samples that closed ones leave."""
+
+    def done(self, samples: float) -> float:
+        """The share of all paths that have been traced. It is 1 only at the end."""
+        end = min(self.last, max(self._adapter.expected_end, samples + 1)) if self._adapter else self.last
+        return (self._closed_samples + self._open * samples) / (self._closed_samples + self._open * end)
 
     def next_plan(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """As `pack_plan` gives it."""
         start = self.end
         if start == self._review:
-            self._review *= _ROUND_GROWTH
-            rates, promise = rates_for(self._film.totals().reshape(*self._film.shape, -1))
-            if self._rates is not None or promise > LEAST_PROMISE:
-                self._rates, self._first_rated = rates, self._first_rated or start
-                self._film.change_rates(rates)
-        ends, shift = [self._review], (0, 0)
+            self._move_paths(start)
+        if self._adapter and start == self._adapter.next_review:
+            self._adapt(self._adapter, start)
+        ends, shift = [self._adapter.next_review if self._adapter else self._review], (0, 0)
         if self._trades:
             # Partners lie in one tile, so the tiles move twice in each doubling of the samples, to hide their seams.
             stay = max(2 ** start.bit_length() // 4, EVEN_RATE)
@@ -45,3 +53,19 @@ class Planner:
             shift = moves * 7 % TILE_SIDE, moves * 11 % TILE_SIDE
         self.end = min(ends)
         return pack_plan(self._film.shape, shift, self._rates, self._first_rated, self._trades)
+
+    def _move_paths(self, start: int) -> None:
+        self._review *= _ROUND_GROWTH
+        rates, promise = rates_for(self._film.totals().reshape(*self._film.shape, -1))
+        if self._rates is not None or promise > LEAST_PROMISE:
+            self._rates, self._first_rated = rates, start
+            self._film.change_rates(rates)
+
+    def _adapt(self, adapter: Adapter, start: int) -> None:
+        adapter.review()
+        is_open, before = self._film.is_open, self._open
+        self._open = int(is_open.sum())
+        self._closed_samples += start * (before - self._open)
+        self._rates = is_open.reshape(self._film.shape) * np.int32(EVEN_RATE)
+        affordable = (self._spp * len(is_open) - self._closed_samples) // self._open
+        self.last = start if adapter.is_met else min(affordable, MOST_UNEVEN * self._spp, 2**30)

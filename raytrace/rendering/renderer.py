@@ -1,15 +1,23 @@
-"""From a loaded scene to a result."""
+"""From a loaded scene to results."""
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 from raytrace.kernels import devices
-from raytrace.pack.scene import pack_scene
+from raytrace.kernels.layout import Arrays
+from raytrace.pack.scene import pack_scene, set_seed
+from raytrace.rendering.adaptive import LEAST_SAMPLES
 from raytrace.rendering.film import Film
 from raytrace.rendering.launches import Launcher
-from raytrace.rendering.result import Progress, Result
+from raytrace.rendering.result import Progress, Result, StopReason
 from raytrace.scene.description import Scene
+from raytrace.scene.settings import RenderSettings
+
+Report = Callable[[Progress], object]
+Stop = Callable[[], bool]
+_MOST_FIRST_BLOCK = 8
 
 
 def _label(device: devices.Device, threads: int) -> str:
@@ -17,44 +25,85 @@ def _label(device: devices.Device, threads: int) -> str:
     return f"{device.backend} ({detail})"
 
 
-def render_scene(
-    scene: Scene, request: str, threads: int | None, report: Callable[[Progress], object], stop: Callable[[], bool]
-) -> Result:
-    started = time.perf_counter()
-    device = devices.choose_device(request)
-    threads = min(threads or devices.usable_cores(), devices.usable_cores())
-    label, warnings = _label(device, threads), list(scene.warnings)
+def _first_block(settings: RenderSettings) -> int:
+    """Each block costs a GPU a download of the film, so a render of known length has only those that it needs."""
+    if settings.time_limit or settings.noise_target:
+        return 1
+    return min(max(2 ** settings.spp.bit_length() // 32, 1), _MOST_FIRST_BLOCK)
 
-    report(Progress("building", 0.0, label))
-    device_ready = time.perf_counter()
-    packed = pack_scene(scene, threads)
-    film = Film(*scene.description.image.size)
-    settings, done, interrupted = scene.description.render, 0.0, False
 
-    def announce(stage: Literal["starting", "compiling"]) -> None:
-        report(Progress(stage, done, label))
+class Renderer:
+    """A scene that is ready on a device, until another device is started."""
 
-    launcher, triangles = Launcher(packed, film, device, threads, settings, announce), packed.triangles
-    del packed  # A GPU has its own copy.
+    def __init__(self, scene: Scene, request: str, threads: int | None, report: Report) -> None:
+        started = time.perf_counter()
+        self.scene, self.device = scene, devices.choose_device(request)
+        self._threads = min(threads or devices.usable_cores(), devices.usable_cores())
+        self.label = _label(self.device, self._threads)
+        report(Progress("building", 0.0, self.label))
+        device_ready = time.perf_counter()
+        packed = pack_scene(scene, self._threads)
+        # A GPU has its own copy of all but the records, which hold the seed.
+        self._records = packed.arrays.records
+        self._packed = replace(packed, arrays=Arrays(*map(devices.upload, packed.arrays)))
+        self._seed = scene.description.render.seed
+        self._unbilled = scene.load_seconds + time.perf_counter() - device_ready, device_ready - started
 
-    built = time.perf_counter()
-    launcher.compile()
-    compiled = launcher.clock()
-    report(Progress("rendering", 0.0, label))
-    for done in launcher.run():
-        report(Progress("rendering", done, label))
-        if done < 1 and stop():
-            interrupted = True
-            break
-    rendered = launcher.clock()
+    def render(self, settings: RenderSettings, report: Report, stop: Stop) -> Result:
+        """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse."""
+        started, done, image = time.perf_counter(), 0.0, self.scene.description.image
 
-    if launcher.dropped:
-        warnings.append(f"{launcher.dropped} samples were NaN or infinite and were dropped")
-    rgb, alpha, samples, noise = film.develop()
-    seconds = {
-        "load": scene.load_seconds + built - device_ready,
-        "compile": (device_ready - started) + launcher.compile_seconds,
-        "render": rendered - compiled,
-    }
-    facts = device.backend, triangles, launcher.dropped, interrupted, tuple(warnings), seconds
-    return Result(rgb, alpha, samples, noise, *facts, scene.description.image)
+        def announce(stage: Literal["starting", "compiling"]) -> None:
+            report(Progress(stage, done, self.label))
+
+        self._reseed(settings.seed)
+        film = Film(*image.size, _first_block(settings))
+        launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
+        built = time.perf_counter()
+        launcher.compile()
+        compiled, interrupted = launcher.clock(), False
+        report(Progress("rendering", 0.0, self.label))
+        for done in launcher.run():
+            report(Progress("rendering", done, self.label))
+            if done < 1 and stop():
+                interrupted = True
+                break
+        (loading, starting), self._unbilled = self._unbilled, (0.0, 0.0)
+        seconds = {
+            "load": loading + built - started,
+            "compile": starting + launcher.compile_seconds,
+            "render": launcher.clock() - compiled,
+        }
+        return self._result(film, launcher, settings, interrupted, seconds)
+
+    def _reseed(self, seed: int) -> None:
+        if seed != self._seed:
+            set_seed(self._records, seed)
+            arrays = self._packed.arrays._replace(records=devices.upload(self._records))
+            self._packed, self._seed = replace(self._packed, arrays=arrays), seed
+
+    def _result(
+        self, film: Film, launcher: Launcher, settings: RenderSettings, interrupted: bool, seconds: dict[str, float]
+    ) -> Result:
+        noise, target, warnings = film.noise(), settings.noise_target, list(self.scene.warnings)
+        reason: StopReason = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
+        if launcher.dropped:
+            warnings.append(f"{launcher.dropped} samples were NaN or infinite and were dropped")
+        if target and not interrupted:
+            if noise is not None and noise <= target and film.whole_samples >= LEAST_SAMPLES:
+                reason = "noise_target"
+            else:
+                warnings.append(_missed_target(settings, reason, noise))
+        facts = self.device.backend, self._packed.triangles, launcher.dropped, interrupted, tuple(warnings), seconds
+        rgb, alpha, samples = film.develop()
+        return Result(rgb, alpha, samples, noise, *facts, self.scene.description.image, reason)
+
+
+def _missed_target(settings: RenderSettings, reason: StopReason, noise: float | None) -> str:
+    assert settings.noise_target
+    cap = f"time limit of {settings.time_limit:g} s" if reason == "time_limit" else f"cap of {settings.spp:,} samples"
+    outcome = f"the noise target of {settings.noise_target:g} was not met: the {cap} came first"
+    if noise is None or noise <= settings.noise_target:
+        return f"{outcome}; it takes {LEAST_SAMPLES} samples to judge the noise"
+    more = (noise / settings.noise_target) ** 2
+    return f"{outcome}, at a noise of {noise:.3g}; it may take {more:,.1f} times as much"

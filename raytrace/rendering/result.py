@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from raytrace.image.metering import metered_stops
 from raytrace.scene.settings import ImageSettings
 
+StopReason = Literal["spp", "noise_target", "time_limit", "interrupt"]
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -46,6 +48,7 @@ class Result:
     seconds: dict[str, float]
     """`load` (reading files and building the BVH), `compile` and `render`."""
     _settings: ImageSettings
+    stopped_by: StopReason = "spp"
 
     @property
     def spp(self) -> float:

@@ -100,6 +100,11 @@ class DirectionalLight(Emitter):
     keyframes: Annotated[tuple[DirectionKeyframe, ...], InOrder] = ()
     """`time` with `direction`."""
 
+    @property
+    def has_size(self) -> bool:
+        # A disk narrower than float32 can tell from a point is a point.
+        return self.angular_diameter > 0.01
+
 
 class AreaLight(Emitter):
     """A glowing shape that reflects nothing. A rectangle or disk shines from its front alone."""

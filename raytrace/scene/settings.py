@@ -39,8 +39,11 @@ class ImageSettings(Table):
 class RenderSettings(Table):
     """How light is simulated."""
 
-    integrator: Annotated[Literal["path", "direct"], AnyCase] = "path"
-    """`direct` stops after one bounce of light, but follows mirrors and smooth glass."""
+    integrator: Annotated[Literal["path", "direct", "simple"], AnyCase] = "path"
+    """`direct` stops after one bounce of light, but follows mirrors and smooth glass. `simple` is a slow check on
+    `path`, with no light samples, guiding or reuse; it cannot find lights that have no size."""
+    sampler: Annotated[Literal["sobol", "independent"], AnyCase] = "sobol"
+    """`independent` draws plain random numbers, which is noisier, as a check on `sobol`."""
     spp: Annotated[Whole, Field(ge=1, le=2**30), Integral] = 256
     """Samples for each pixel."""
     max_bounces: Annotated[Whole, Field(ge=0, le=65_536), Integral] = 12
@@ -55,3 +58,5 @@ class RenderSettings(Table):
     """The frame's time in seconds, for keyframes."""
     time_limit: Positive | None = None
     """Stop after this many seconds of rendering, even if `spp` is not reached."""
+    noise_target: Positive | None = None
+    """Sample adaptively, and stop when the noise (the root of the relative MSE) is this low. `spp` caps the mean."""

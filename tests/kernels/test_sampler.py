@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from probe_kernels import Packed
-from scipy.stats import qmc
+from scipy.stats import kstest, qmc
 
 from raytrace.pack.sobol_search import first_two_dimensions
 
@@ -31,3 +31,12 @@ def test_sets_steps_pixels_and_seeds_are_uncorrelated():
     scenes = Packed({}), Packed({"render": {"seed": 2**40}})
     columns = [scene.draw(pixel, step, 4096) for scene in scenes for pixel in (0, 1) for step in (0, 1)]
     assert np.abs(np.corrcoef(np.hstack(columns).T) - np.eye(64)).max() < 0.1
+
+
+def test_the_independent_sampler_is_uniform_uncorrelated_and_not_stratified():
+    scene = Packed({"render": {"sampler": "independent"}})
+    numbers = np.hstack([scene.draw(pixel, step, 4096) for pixel in (0, 1) for step in (0, 1, 2)])
+    assert min(kstest(column, "uniform").pvalue for column in numbers.T) > 1e-4
+    lagged = np.hstack([numbers[1:], numbers[:-1]])
+    assert np.abs(np.corrcoef(lagged.T) - np.eye(96)).max() < 0.075
+    assert numbers.reshape(64, 64, -1).mean(1).var() == pytest.approx(1 / 12 / 64, 0.1)

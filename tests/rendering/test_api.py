@@ -48,12 +48,6 @@ def test_the_kernel_for_plain_scenes_agrees_with_the_general_one():
     np.testing.assert_allclose(plain, general, rtol=0.02, atol=2e-3)
 
 
-def test_noise_bounds_the_true_error():
-    settled, result = cornell(spp=8192, seed=1).rgb, cornell(spp=64)
-    error = np.sqrt(np.mean((result.rgb - settled) ** 2 / (settled**2 + 0.01)))
-    assert 0.25 * result.noise < error < 1.1 * result.noise
-
-
 def test_many_samples_do_not_drift():
     tables = {"camera": overhead(1), "lights": {"sky": {"type": "environment", "luminance": 0.1}}}
     result = raytrace.render(raytrace.load(tables), spp=2**20, size=(1, 1), device="cpu")

@@ -52,11 +52,10 @@ def test_a_sample_is_still_one_path_a_pixel(monkeypatch):
 
 
 def test_the_noise_estimate_follows_the_weights():
-    """It takes paths as independent, so it tells how many the strip has had."""
-    result = raytrace.render(raytrace.load(sieve(0.8)), spp=40, size=SIZE, device="cpu")
-    mean, variance = 0.2 * 20 + 0.8 * 0.5, 0.2 * 0.8 * 19.5**2
-    paths = 1 / (result.noise**2 * 8 * (mean**2 + 0.01) / variance)
-    assert 36 * 3 < paths < 36 * 8
+    tables = sieve(0.8) | {"render": {"sampler": "independent"}}
+    result = raytrace.render(raytrace.load(tables), spp=100, size=SIZE, device="cpu")
+    mean = 0.2 * 20 + 0.8 * 0.5
+    assert result.noise == pytest.approx(np.sqrt(((result.rgb[:, 28:36] - mean) ** 2).mean() / 8) / mean, 0.1)
 
 
 def test_a_seed_gives_one_picture_whatever_the_threads_and_launches(monkeypatch):

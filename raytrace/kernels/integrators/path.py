@@ -10,20 +10,15 @@ from raytrace.kernels.guiding.lessons import hand_in, note_escape, note_light
 from raytrace.kernels.guiding.portals import portal_density
 from raytrace.kernels.integrators.scattering import scatter
 from raytrace.kernels.integrators.state import Path, Shadow
-from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, f32, func, i32, ti, zeroed
-from raytrace.kernels.layout import BLACK_BACK, EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, SEE_THROUGH, SHORT, Material
+from raytrace.kernels.integrators.travel import absorb, arrive, stops_at
+from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, func, i32, ti, zeroed
+from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, SEE_THROUGH, Material
 from raytrace.kernels.lights.lighting import background, emitter_pdf, mis_weight
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.reuse.offers import NOT_TRADING, SEEKING, close_trade, note_found
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import passage, shading_frame
-from raytrace.kernels.vectors import apply, as_bits, dot, fmin, is_finite, largest, mean, sign
-
-
-@func
-def _absorb(path: Ref, absorption: Vec3, distance: f32) -> None:
-    if largest(absorption) > 0.0:
-        path.throughput *= ti.exp(-absorption * fmin(distance, 1e20))
+from raytrace.kernels.shading import shading_frame
+from raytrace.kernels.vectors import apply, as_bits, dot, is_finite, largest, mean, sign
 
 
 @func
@@ -33,40 +28,13 @@ def _add(path: Ref, light: Vec3, is_sampled: Bool) -> None:
 
 
 @func
-def _gather(
-    scene: Ref, work: Ref, path: Ref, hit: Ref, surface: Ref, material: Ref, covered: f32, from_front: Bool
-) -> None:
-    """Dims the path for the stretch just covered, and adds what the surface emits."""
-    if scene.general and (path.depth > 0 or (not from_front and material.flags & SHORT == 0)):
-        # A path that meets glass from within without having entered it began there.
-        _absorb(path, ti.select(path.depth == 0, material.absorption, path.absorption), covered)
+def _gather(scene: Ref, work: Ref, path: Ref, hit: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
+    """Adds what the surface emits."""
     if material.flags & ti.select(from_front, EMITS, EMITS_BACK):
         share = 1.0
         if path.pdf > 0.0:
             share = mis_weight(path.pdf, emitter_pdf(scene, work, hit, surface, path.vertex, path.cell, path.time))
         _add(path, path.throughput * material.emission * (material.opacity * share), False)
-
-
-@func
-def _stops_at(scene: Ref, path: Ref, material: Ref, choice: Ref, from_front: Bool, cosine: f32) -> Bool:
-    """Whether the path scatters here. If not, it or its shadow ray goes straight on with the light that is left.
-
-    `choice` is a random number, and is left fit to be used again.
-    """
-    scatters = path.bounces_left > 0 and not path.is_waiting and (from_front or material.flags & BLACK_BACK == 0)
-    if scene.general and material.flags & SEE_THROUGH:
-        clear, solid = passage(material, cosine)
-        passes = ti.select(scatters and solid > 0.0, mean(clear) / (mean(clear) + solid), 1.0)
-        scatters, choice = choice >= passes, (choice - passes) / (1.0 - passes)
-        if path.is_waiting:
-            path.waiting_light *= clear
-        else:
-            path.throughput *= ti.select(scatters, solid / (1.0 - passes), clear / passes)
-    elif path.is_waiting:
-        path.waiting_light = Vec3(0.0)
-    elif not scatters:
-        path.throughput = Vec3(0.0)
-    return scatters
 
 
 @func
@@ -90,8 +58,9 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sa
     covered, ray.near = hit.distance - ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
     if from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
         if not path.is_waiting:
-            _gather(scene, work, path, hit, surface, material, covered, from_front)
-        if _stops_at(scene, path, material, choice, from_front, -apply(frame, ray.direction).z):
+            arrive(scene, path, material, covered, from_front)
+            _gather(scene, work, path, hit, surface, material, from_front)
+        if stops_at(scene, path, material, choice, from_front, -apply(frame, ray.direction).z):
             u_light.w = choice
             scatter(scene, work, path, ray, shadow, surface, material, frame, from_front, u_light, u)
 
@@ -101,7 +70,7 @@ def _escape(scene: Ref, work: Ref, path: Ref, ray: Ref) -> None:
     """The path, or the shadow ray that it waits for, has met nothing more."""
     carried, pdfs = path.waiting_light, path.portal_pdfs
     if not path.is_waiting:
-        _absorb(path, path.absorption, ray.far)
+        absorb(path, path.absorption, ray.far)
         carried, pdfs = path.throughput, Vec2(path.pdf, 0.0)
         if path.pdf > 0.0 and scene.settings.background_count > 0:
             pdfs.y = portal_density(scene, path.cell, path.vertex, ray.direction)

@@ -7,6 +7,7 @@ from raytrace.kernels.guiding.cells import is_guided
 from raytrace.kernels.guiding.layout import IDLE, Cell, guide_of
 from raytrace.kernels.guiding.lessons import note_choices, note_stop
 from raytrace.kernels.guiding.portals import portal_density
+from raytrace.kernels.integrators.travel import depart
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import CONDUCTOR, MIRROR, SHORT, TAKES_LIGHT
 from raytrace.kernels.lights.lighting import choices, may_find_light, sample_light
@@ -16,14 +17,12 @@ from raytrace.kernels.reuse.offers import SEEKING, leave_near_point, note_point
 from raytrace.kernels.vectors import (
     FAR,
     apply,
-    apply_transposed,
     clamp,
     dot,
     fmax,
     fmin,
     largest,
     last_row,
-    length_squared,
     mean,
     sign,
 )
@@ -119,29 +118,9 @@ def scatter(
                 absorption = ti.select(from_front, material.absorption, path.outer_absorption)
             shadow.light *= ti.exp(-absorption * fmin(light.distance, 1e20))
 
-    crosses = scene.general and response.direction.z < 0.0
-    direction = apply_transposed(frame, response.direction)
-    direction *= 1.5 - 0.5 * length_squared(direction)  # A step of Newton's undoes the rounding of its length.
-    is_in_gap = ray.near < ray.blind
-    ray = Ray(leave_from(surface, outward, direction, crosses), direction, 0.0, FAR, False, 0.0)
-    path.throughput *= response.weight
+    depart(scene, path, ray, surface, material, frame, facing, from_front, response)
     path.vertex, path.pdf = surface.position, response.pdf
-    path.bounces += 1
-    path.bounces_left = ti.select(scene.settings.direct_only != 0 and response.pdf > 0.0, 0, path.bounces_left - 1)
-    if crosses and response.compression > 0.0:
-        path.compression *= response.compression
-        if from_front:
-            path.absorption, path.outer_absorption, path.depth = material.absorption, path.absorption, path.depth + 1
-        else:
-            path.absorption, path.outer_absorption = path.outer_absorption, Vec3(0.0)
-            path.depth = ti.max(path.depth - 1, 0)
-    rise, leaves_glass = dot(direction, outward), crosses and response.compression > 0.0 and not from_front
-    if scene.general and surface.is_triangle and ti.select(crosses, leaves_glass and facing < 0.0, is_in_gap):
-        if ti.abs(rise) > 0.05:
-            # It starts just inside the body that it leaves, so as to find the way into one that touches it.
-            ray.origin = surface.position - outward * (surface.slack * sign(rise))
-            ray.blind = 3.0 * surface.slack / ti.abs(rise)
-    ray.is_in_glass = path.depth > 0
+    path.bounces_left = ti.select(scene.settings.direct_only != 0 and response.pdf > 0.0, 0, path.bounces_left)
     if chance > 0.0 or path.bounces > ROULETTE_AFTER:
         chance = ti.select(
             chance > 0.0, chance, fmin(largest(path.throughput * path.trader.untint) / path.compression, 1.0)
@@ -150,7 +129,7 @@ def scatter(
     else:
         chance = 1.0
     if path.bounces_left == 0:
-        path.throughput = ti.select(may_find_light(scene, ray.origin, direction), path.throughput, 0.0)
+        path.throughput = ti.select(may_find_light(scene, ray.origin, ray.direction), path.throughput, 0.0)
     if not scene.motion and path.trader.far_step == path.steps + 1:
         leave_near_point(path, response.pdf * chance)
     if path.pupil.is_noted:

@@ -32,6 +32,16 @@ def typical_light(lights: NDArray[np.floating]) -> float:
     return max(float(np.median(lit)), 1e-30) if len(lit) else 1.0
 
 
+def mean_around(plane: Plane, radius: int) -> Plane:
+    """The mean about each pixel, without the pixel itself."""
+    sums, sizes = plane.astype(float), np.ones((1, 1))
+    for _ in range(2):
+        running, places = np.cumsum(np.pad(sums, ((1, 0), (0, 0))), 0), np.arange(len(sums))
+        low, high = (places - radius).clip(0), (places + radius + 1).clip(0, len(sums))
+        sums, sizes = (running[high] - running[low]).T, (sizes * (high - low)[:, None]).T
+    return ((sums - plane).clip(0) / (sizes - 1).clip(1)).astype(np.float32)
+
+
 def _sides(plane: Plane) -> tuple[Plane, ...]:
     """The means of the three pixels above, below, left and right."""
     around = np.pad(plane * np.float32(1 / 3), 1, "reflect")

@@ -5,22 +5,12 @@ from numpy.typing import NDArray
 
 from raytrace.kernels.film import COUNT, SQUARES, SUMS
 from raytrace.kernels.plan import EVEN_RATE, MOST_RATE
-from raytrace.rendering.learning.pixels import Plane, some_pixels, typical_light
+from raytrace.rendering.learning.pixels import mean_around, some_pixels, typical_light
 
 _NEIGHBOURHOODS = ((1, 1.0), (3, 0.3), (10, 0.3))
 """Radius and weight. The wide ones see light that few paths find."""
 _MOST_VARIANCE = 30.0
 _QUIET = 1e-4
-
-
-def _around(plane: Plane, radius: int) -> Plane:
-    """The mean about each pixel, without the pixel itself."""
-    sums, sizes = plane.astype(float), np.ones((1, 1))
-    for _ in range(2):
-        running, places = np.cumsum(np.pad(sums, ((1, 0), (0, 0))), 0), np.arange(len(sums))
-        low, high = (places - radius).clip(0), (places + radius + 1).clip(0, len(sums))
-        sums, sizes = (running[high] - running[low]).T, (sizes * (high - low)[:, None]).T
-    return ((sums - plane).clip(0) / (sizes - 1).clip(1)).astype(np.float32)
 
 
 def rates_for(film: NDArray[np.floating]) -> tuple[NDArray[np.int32], float]:
@@ -30,10 +20,10 @@ def rates_for(film: NDArray[np.floating]) -> tuple[NDArray[np.int32], float]:
         light = (means[..., 0] + means[..., 1] + means[..., 2]).astype(np.float32) / 3
         typical = typical_light(light.ravel()[some_pixels(light)])
         spread = sum(means[..., SQUARES.start + each] - means[..., each] ** 2 for each in range(3)) / 3
-        variance = spread / (np.minimum(light, _around(light, 1)) + typical) ** 2
+        variance = spread / (np.minimum(light, mean_around(light, 1)) + typical) ** 2
     coverage = means[..., SUMS.stop - 1]
     variance = np.nan_to_num(variance + coverage * (1 - coverage)).clip(0, _MOST_VARIANCE).astype(np.float32)
-    levels = 0.5 * np.log2(sum(weight * _around(variance, radius) for radius, weight in _NEIGHBOURHOODS) + _QUIET)
+    levels = 0.5 * np.log2(sum(weight * mean_around(variance, radius) for radius, weight in _NEIGHBOURHOODS) + _QUIET)
     some, low, high = levels.ravel()[some_pixels(levels)], -16.0, 16.0
     for _ in range(14):
         middle = (low + high) / 2
