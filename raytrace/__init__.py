@@ -11,15 +11,40 @@ from raytrace.errors import DeviceError, InputError, OutputError, RaytraceError
 
 if TYPE_CHECKING:
     from raytrace.api import Progress, Result, Scene, load, render
+    from raytrace.verify.checks import Convergence, Verdict, assert_converges, converge, converge_suite
+    from raytrace.verify.comparison import Comparison, compare
 
-__all__ = ["DeviceError", "InputError", "OutputError", "Progress", "RaytraceError", "Result", "Scene", "load", "render"]
+_HOMES = {
+    "raytrace.api": ("Progress", "Result", "Scene", "load", "render"),
+    "raytrace.verify.checks": ("Convergence", "Verdict", "assert_converges", "converge", "converge_suite"),
+    "raytrace.verify.comparison": ("Comparison", "compare"),
+}
+__all__ = [
+    "Comparison",
+    "Convergence",
+    "DeviceError",
+    "InputError",
+    "OutputError",
+    "Progress",
+    "RaytraceError",
+    "Result",
+    "Scene",
+    "Verdict",
+    "assert_converges",
+    "compare",
+    "converge",
+    "converge_suite",
+    "load",
+    "render",
+]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `raytrace --help` does not wait for numpy.
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module("raytrace.api"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

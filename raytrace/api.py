@@ -5,11 +5,10 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from raytrace.errors import InputError
 from raytrace.formats.choices import Choices
 from raytrace.formats.load import load_scene, scene_from_dict, with_overrides
 from raytrace.formats.request import Parts
-from raytrace.rendering import DEVICES
+from raytrace.rendering import check_device
 from raytrace.rendering.result import Progress, Result
 from raytrace.scene.description import Scene
 
@@ -55,17 +54,14 @@ def render(
     `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
     are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
     """
-    if device not in DEVICES:
-        raise InputError(None, "device", f"{device!r} is not one of {', '.join(DEVICES)}")
-    if threads is not None and threads < 1:
-        raise InputError(None, "threads", f"must be 1 or more, not {threads}")
-    given: dict[str, object] = {
+    check_device(device, threads)
+    given = {
         "render.spp": spp,
         "image.size": size,
         "render.seed": seed,
         "render.max_bounces": max_bounces,
+        "render.noise_target": noise_target,
     }
-    given["render.noise_target"] = noise_target
     if overrides := {key: value for key, value in given.items() if value is not None}:
         scene = with_overrides(scene, overrides)
     # Importing Taichi takes time, and bad input is reported without it.

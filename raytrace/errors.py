@@ -7,6 +7,11 @@ Warn = Callable[[str], None]
 """Takes one sentence that names the file, the feature, and what stood in for it."""
 
 
+def printable(text: str) -> str:
+    """Control characters in users' names and files are shown, not obeyed."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
 class RaytraceError(Exception):
     """Base of every error that this package raises on purpose."""
 

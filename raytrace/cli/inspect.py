@@ -8,14 +8,14 @@ from typing import Any
 import click
 
 from raytrace.cli.console import EXIT_BAD_INPUT, say
-from raytrace.cli.options import load_with, scene_options
-from raytrace.errors import InputError
+from raytrace.cli.options import FILE, load_with, scene_options
+from raytrace.errors import InputError, printable
 
 _MOST_NAMES = 8
 
 
 @click.command()
-@click.argument("source", metavar="SCENE", type=click.Path(path_type=Path, readable=False))
+@click.argument("source", metavar="SCENE", type=FILE)
 @scene_options
 @click.option("--json", "as_json", is_flag=True, help="Print the report as one JSON object.")
 @click.option("--strict", is_flag=True, help="Make warnings errors.")
@@ -36,7 +36,7 @@ def inspect(source: Path, as_json: bool, strict: bool, **options: Any) -> int:
         click.echo(json.dumps(report | {"valid": error is None, "error": error}))
     else:
         for label, text in _rows(report):
-            click.echo(f"{label:<11}" + "".join(each if each.isprintable() else repr(each)[1:-1] for each in text))
+            click.echo(f"{label:<11}{printable(text)}")
     if error:
         say(f"error: {error}")
     return EXIT_BAD_INPUT if error else 0

@@ -4,7 +4,9 @@ import sys
 
 import click
 
+from raytrace.cli.compare import compare
 from raytrace.cli.console import EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTERRUPTED, say
+from raytrace.cli.converge import converge
 from raytrace.cli.convert import convert
 from raytrace.cli.inspect import inspect
 from raytrace.cli.render import render
@@ -18,6 +20,8 @@ def raytrace() -> None:
 
 
 raytrace.add_command(render)
+raytrace.add_command(converge)
+raytrace.add_command(compare)
 raytrace.add_command(inspect)
 raytrace.add_command(convert)
 

@@ -1,5 +1,6 @@
-"""Options that change a scene, as overrides of its keys."""
+"""Options that several commands share. Those that change a scene become overrides of its keys."""
 
+import functools
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -7,8 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from raytrace.rendering import DEVICES
+
 if TYPE_CHECKING:
     from raytrace import Scene
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+FILE = click.Path(path_type=Path, readable=False)
 
 
 class Size(click.ParamType):
@@ -53,10 +59,20 @@ _OPTIONS = (
 )
 
 
-def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+def _together(*options: Decorator) -> Decorator:
+    return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+scene_options = _together(*_OPTIONS)
+device_options = _together(
+    click.option("--device", type=click.Choice(DEVICES, case_sensitive=False), default="auto", show_default=True),
+    click.option("--threads", type=click.IntRange(min=1), metavar="N", help="CPU threads.  [default: all cores]"),
+)
+outcome_options = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout."),
+    click.option("-q", "--quiet", is_flag=True, help="Hide progress."),
+    click.option("--strict", is_flag=True, help="Make warnings errors."),
+)
 
 
 def load_with(source: Path, options: dict[str, Any], *, lenient: bool = False) -> "Scene":

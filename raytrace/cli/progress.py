@@ -18,14 +18,16 @@ class ProgressDisplay:
     def __init__(self) -> None:
         self._bar: Any = None
         self._started = self._logged = 0.0
+        self._device = ""
 
     def show(self, progress: "Progress") -> None:
         now = time.monotonic()
-        if progress.stage == "building":
+        if progress.stage == "building" and progress.device != self._device:
+            self._device = progress.device
             say(f"Device: {progress.device}")
         elif progress.stage == "compiling":
             say(_FIRST_RUN)
-        elif progress.stage == "rendering" and progress.done == 0:
+        elif progress.stage == "rendering" and (progress.done == 0 or not self._started):
             self._started = self._logged = now
         elif progress.stage == "rendering":
             left = timedelta(seconds=round((now - self._started) * (1 - progress.done) / progress.done))

@@ -9,36 +9,31 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 import raytrace
-from raytrace.cli.console import EXIT_INTERRUPTED, report_warnings, say
+from raytrace.cli.console import EXIT_INTERRUPTED, report_warnings, save_all, say
 from raytrace.cli.interrupts import Interrupts
-from raytrace.cli.options import load_with, scene_options
+from raytrace.cli.options import FILE, device_options, load_with, outcome_options, scene_options
 from raytrace.cli.progress import ProgressDisplay
-from raytrace.errors import OutputError
 from raytrace.formats.paths import unzipped
-from raytrace.rendering import DEVICES
 
 if TYPE_CHECKING:
     from raytrace import Progress, Result
 
 
 @click.command()
-@click.argument("source", metavar="SCENE", type=click.Path(path_type=Path, readable=False))
+@click.argument("source", metavar="SCENE", type=FILE)
 @click.option(
     "-o",
     "--output",
     "outputs",
     multiple=True,
     metavar="FILE",
-    type=click.Path(path_type=Path, readable=False),
+    type=FILE,
     help="Write .png, .jpg, .exr, .hdr or .pfm; may be repeated.  [default: the scene's name with .png]",
 )
 @scene_options
 @click.option("--bit-depth", type=click.Choice([8, 16]), default=8, show_default=True, help="Of PNG files.")
-@click.option("--device", type=click.Choice(DEVICES, case_sensitive=False), default="auto", show_default=True)
-@click.option("--threads", type=click.IntRange(min=1), metavar="N", help="CPU threads.  [default: all cores]")
-@click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout.")
-@click.option("-q", "--quiet", is_flag=True, help="Hide progress.")
-@click.option("--strict", is_flag=True, help="Make warnings errors.")
+@device_options
+@outcome_options
 def render(
     source: Path,
     outputs: tuple[Path, ...],
@@ -77,7 +72,7 @@ def render(
         )
     finally:
         display.close()
-    _save_all(result, outputs, bit_depth)
+    save_all(lambda output: result.save(output, bit_depth=bit_depth), outputs)
     report_warnings(result.warnings[len(scene.warnings) :], strict)
     if not quiet:
         outcome = "Interrupted; saved" if result.interrupted else "Saved"
@@ -88,18 +83,6 @@ def render(
     if as_json:
         click.echo(json.dumps(_summary(result, outputs, time.perf_counter() - started)))
     return EXIT_INTERRUPTED if result.interrupted else 0
-
-
-def _save_all(result: "Result", outputs: tuple[Path, ...], bit_depth: Literal[8, 16]) -> None:
-    """One full disk does not cost the other outputs."""
-    failures = []
-    for output in outputs:
-        try:
-            result.save(output, bit_depth=bit_depth)
-        except OutputError as error:
-            failures.append(str(error))
-    if failures:
-        raise OutputError("\n".join(failures))
 
 
 def _summary(result: "Result", outputs: tuple[Path, ...], total_seconds: float) -> dict[str, object]:

@@ -15,9 +15,9 @@ _PART = re.compile(rf"""\s*({_QUOTED}|[^."'\s][^."']*)\s*(\.|\Z)""")
 _LOOSE_DECIMAL = re.compile(r"[+-]?(\.[0-9]+|[0-9]+\.)")
 
 
-def parse_assignment(text: str) -> tuple[str, object]:
+def parse_assignment(text: str, option: str = "--set") -> tuple[str, object]:
     """Splits KEY=VALUE. The value is TOML, except that a bare word, a path or #rrggbb is a string."""
-    place = f"--set {shown(text)}"
+    place = f"{option} {shown(text)}"
     match = _ASSIGNMENT.fullmatch(text)
     if not match or not match[1].strip() or not match[2].strip():
         raise InputError(None, place, "must be KEY=VALUE, such as render.spp=64")

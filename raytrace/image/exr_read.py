@@ -32,6 +32,15 @@ class _Window(NamedTuple):
 
 
 def decode_exr(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
+    pixels = clean_floats(exr_values(data, name, warn), name, warn)
+    if pixels.shape[2] in (2, 4):
+        with np.errstate(all="ignore"):
+            _straighten_alpha(pixels)
+    return pixels
+
+
+def exr_values(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
+    """Premultiplied, with any NaN or negative value left in."""
     part = _first_part(data, name, warn)
     stored, shown = _window(part.header["dataWindow"]), _window(part.header["displayWindow"])
     width, height = stored.size
@@ -42,9 +51,6 @@ def decode_exr(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
         pixels = colour_of(planes, primaries)
         if "A" in planes:
             pixels = np.dstack([pixels, np.minimum(planes["A"], 1)])
-        pixels = clean_floats(pixels, name, warn)
-        if "A" in planes:
-            _straighten_alpha(pixels)
     return pixels if stored == shown else _crop_and_pad(pixels, stored, shown, name, warn)
 
 

@@ -15,6 +15,11 @@ _HEADER = re.compile(_GAP.join([rb"P([Ff])", rb"(\d{1,18})", rb"(\d{1,18})", rb"
 
 
 def decode_pfm(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
+    return clean_floats(pfm_values(data, name, warn), name, warn)
+
+
+def pfm_values(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
+    """As stored."""
     header = _HEADER.match(data)
     if header is None:
         raise InputError(name, "header", "a PFM file begins with PF or Pf, a width, a height and a scale")
@@ -32,8 +37,7 @@ def decode_pfm(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
         start = header.end()
     stored = np.frombuffer(data, "<f4" if scale < 0 else ">f4", count, start).reshape(height, width, channels)
     with np.errstate(all="ignore"):
-        pixels = stored[::-1] * np.float32(abs(scale))
-    return clean_floats(pixels, name, warn)
+        return stored[::-1] * np.float32(abs(scale))
 
 
 def encode_pfm(rgb: NDArray[np.float32]) -> bytes:

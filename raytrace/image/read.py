@@ -29,18 +29,21 @@ _FLOAT_DECODERS = {"EXR": decode_exr, "HDR": decode_hdr, "PFM": decode_pfm}
 
 
 def read_image(path: Path, warn: Warn) -> Raster:
+    return decode_image(file_bytes(path), path, warn)
+
+
+def file_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
         raise InputError(path, None, "no such file") from None
     except (OSError, ValueError) as error:
         raise InputError(path, None, f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    return decode_image(data, path, warn)
 
 
 def decode_image(data: bytes, name: str | Path, warn: Warn) -> Raster:
     """Read a picture that is already in memory. `name` is for messages alone."""
-    kind = _format_of(data, name)
+    kind = format_of(data, name)
     if kind in _FLOAT_DECODERS:
         pixels = _FLOAT_DECODERS[kind](data, name, warn)
     else:
@@ -50,7 +53,7 @@ def decode_image(data: bytes, name: str | Path, warn: Warn) -> Raster:
     return Raster(np.ascontiguousarray(pixels))
 
 
-def _format_of(data: bytes, name: str | Path) -> str:
+def format_of(data: bytes, name: str | Path) -> str:
     for kind, signature in _SIGNATURES.items():
         if re.match(signature, data[:_SNIFFED_BYTES], re.DOTALL):
             return kind

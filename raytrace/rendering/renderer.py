@@ -1,11 +1,14 @@
 """From a loaded scene to results."""
 
+import hashlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
-from raytrace.kernels import devices
+import numpy as np
+
+from raytrace.kernels import cache, devices
 from raytrace.kernels.layout import Arrays
 from raytrace.pack.scene import pack_scene, set_seed
 from raytrace.rendering.adaptive import LEAST_SAMPLES
@@ -75,6 +78,14 @@ class Renderer:
             "render": launcher.clock() - compiled,
         }
         return self._result(film, launcher, settings, interrupted, seconds)
+
+    def fingerprint(self) -> str:
+        """Of the device, the kernels, and all that they read but the seed."""
+        self._reseed(0)
+        digest = hashlib.sha256(f"{self.device} {cache.fingerprint()} {self._packed.features}".encode())
+        for array in self._packed.arrays:
+            digest.update(hashlib.sha256(np.ascontiguousarray(devices.download(array)).data).digest())
+        return digest.hexdigest()
 
     def _reseed(self, seed: int) -> None:
         if seed != self._seed:

@@ -1,0 +1,87 @@
+"""A convergence test of one scene."""
+
+import math
+import time
+
+import numpy as np
+
+from raytrace.errors import InputError
+from raytrace.image.error import DARK
+from raytrace.kernels import devices
+from raytrace.rendering.renderer import Report
+from raytrace.verify.agreement import FALSE_ALARMS, SMALL_BIAS, agreement
+from raytrace.verify.convergence import Convergence, Reference, Run
+from raytrace.verify.evidence import Batches, Evidence
+from raytrace.verify.given_reference import check_linear
+from raytrace.verify.lone_image import LoneImage
+from raytrace.verify.own_reference import TIMES_THE_TOP, OwnReference
+from raytrace.verify.request import Request
+from raytrace.verify.trials import BATCHES, Goal, Trials, Workload, ladder_samples
+
+_BLIND = 0.1
+"""A test that would miss a bias of this size gives no verdict."""
+_LEFT_BY_A_LONE_IMAGE = 0.75
+
+
+def run_test(request: Request, report: Report) -> Convergence:
+    started, (own, *rivals), counts = time.perf_counter(), request.setups, request.counts
+    samples = (
+        len(request.setups) * ladder_samples(counts) + (not request.reference) * TIMES_THE_TOP * BATCHES * counts[-1]
+    )
+    image, settings = own.scene.description.image, own.scene.description.render
+    work = Workload(report, settings.time_limit, samples * math.prod(image.size))
+    chance = FALSE_ALARMS / len(request.setups)
+    for device in {each.device for each in rivals} - {own.device}:
+        devices.choose_device(device)  # A missing one is named before any work.
+
+    trials = Trials(own, work, 0)
+    ladder, batches, emphasis = trials.climb(counts)
+    goal = Goal.for_tolerance(emphasis, request.tolerance, chance, _LEFT_BY_A_LONE_IMAGE if request.reference else 1.0)
+    batches, samples = trials.refine_at(batches, counts[-1], goal)
+    evidence, reference = _reference(request, trials, batches, goal)
+    found = agreement(batches, evidence, emphasis, request.tolerance, chance)
+    if request.reference and not found.passed:
+        check_linear(request.reference, batches.mean)
+    runs = [Run(own.label, trials.renderer.label, ladder, samples, batches.mean, found)]
+
+    for number, setup in enumerate(rivals, 1):
+        trials = Trials(setup, work, number)
+        ladder, others, _ = trials.climb(counts)
+        others, samples = trials.refine_at(others, counts[-1], goal)
+        found = agreement(others, batches, emphasis, request.tolerance, chance)
+        runs.append(Run(setup.label, trials.renderer.label, ladder, samples, others.mean, found))
+
+    warnings = [*request.warnings, *work.warnings()]
+    if all(run.passed for run in runs):
+        warnings += _blind_spots(request, runs)
+    seconds = work.seconds | {"total": time.perf_counter() - started + own.scene.load_seconds}
+    return Convergence(tuple(warnings), request, runs, reference, emphasis.weights, seconds)
+
+
+def _reference(request: Request, trials: Trials, ours: Batches, goal: Goal) -> tuple[Evidence, Reference]:
+    scales = 1 / (ours.mean**2 + DARK)
+    if given := request.reference:
+        lone = LoneImage(given.rgb, given.rounding(), ours.mean, goal.emphasis.weights)
+        noise = math.sqrt(np.mean(((given.rgb - ours.mean) ** 2 - ours.variance()) * scales).clip(0))
+        return lone, Reference("given", given.name, None, noise, lone.mean)
+    maker = OwnReference(trials, request.counts[-1])
+    batches, samples = maker.render(goal)
+    noise = math.sqrt(np.mean(batches.variance() * scales))
+    return batches, Reference("cached" if maker.was_cached else "rendered", None, samples, noise, batches.mean)
+
+
+def _blind_spots(request: Request, runs: list[Run]) -> list[str]:
+    """For a test that found no fault. Raises `InputError` if it could hardly have found one."""
+    source, warnings = request.setups[0].scene.source, []
+    if not runs[0].image.any():
+        raise InputError(source, None, "the picture is black, so there is nothing to give a verdict on")
+    for run in runs:
+        is_own = run is runs[0]
+        subject = "" if is_own else f"against {run.label}, "
+        remedy = "a cleaner reference or a higher --spp" if is_own and request.reference else "a higher --spp"
+        cause = f"{subject}noise could hide a bias of up to {run.agreement.detectable:.1%}; try {remedy}"
+        if run.agreement.detectable > request.tolerance + _BLIND:
+            raise InputError(source, None, f"too few samples for a verdict: {cause}")
+        if run.agreement.detectable > request.tolerance + max(SMALL_BIAS, request.tolerance):
+            warnings.append(cause)
+    return warnings
