@@ -7,6 +7,7 @@ and then evenly within each (Bonferroni), which holds however the tests depend o
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +49,7 @@ class Agreement:
     """What noise alone could make of `bias`."""
     detectable: float
     flagged: NDArray[np.bool_] = field(repr=False)
-    """The smallest regions that differ."""
+    """The small regions that differ, or else the smallest."""
 
     @property
     def passed(self) -> bool:
@@ -82,12 +83,22 @@ def _ratio(value: float, base: float) -> float:
     return float(value / base) if base > 0 else math.inf if value else 0.0
 
 
-def resolution(first: Evidence, second: Evidence, emphasis: Emphasis, chance: float) -> tuple[float, float]:
-    """The relative difference of the means that noise could cause, and the one that would nearly always exceed it."""
+class Resolution(NamedTuple):
+    """Of the weighted means, and relative."""
+
+    bias: float
+    margin: float
+    """What noise could make of it."""
+    caught: float
+    """A bias that would nearly always exceed the margin."""
+
+
+def resolution(first: Evidence, second: Evidence, emphasis: Emphasis, chance: float) -> Resolution:
     one, other = (each.tally(emphasis.weights, WHOLE) for each in (first, second))
     limit = _noise_limit(one, other, np.maximum(one.event, other.event), chance * _SHARES["image mean"])[0, 0, 0]
-    level, deviation = max(one.value[0, 0, 0], other.value[0, 0, 0]), np.sqrt(one.variance + other.variance)[0, 0, 0]
-    return _ratio(limit, level), _ratio(limit + _POWER * deviation, level)
+    own, base, deviation = one.value[0, 0, 0], other.value[0, 0, 0], np.sqrt(one.variance + other.variance)[0, 0, 0]
+    level = base if base > 0 else own
+    return Resolution(_ratio(own - base, base), _ratio(limit, level), _ratio(limit + _POWER * deviation, level))
 
 
 class _Judge:
@@ -111,7 +122,8 @@ class _Judge:
 def _by_how_much(difference: float, base: float) -> str:
     if base <= 0:
         return "lit where the other is black" if difference > 0 else "the same"
-    return f"{abs(difference) / base:.2%} {'brighter' if difference > 0 else 'darker'}"
+    share = f"{abs(difference) / base:.2%}"
+    return "the same" if share == "0.00%" else f"{share} {'brighter' if difference > 0 else 'darker'}"
 
 
 def _means(judge: _Judge, emphasis: Emphasis, chance: float) -> Iterator[Finding]:
@@ -136,8 +148,8 @@ def _tiles(
         tests = -(-height // side) * -(-width // side) * len(CHANNELS)
         severity, difference, base = judge.test(emphasis.weights, side, chance * _SHARES[name] / len(sides) / tests)
         count, place = count + tests, np.unravel_index(severity.argmax(), severity.shape)
-        if not flagged.any():
-            flagged = (severity.max(-1) > 1)[np.ix_(np.arange(height) // side, np.arange(width) // side)]
+        if not flagged.any() or 8 * side <= max(height, width):
+            flagged |= (severity.max(-1) > 1)[np.ix_(np.arange(height) // side, np.arange(width) // side)]
         if severity[place] > worst:
             row, column = int(place[0]) * side, int(place[1]) * side
             what = "pixel" if side == 1 else f"{min(side, width - column)}x{min(side, height - row)} region"
@@ -147,7 +159,7 @@ def _tiles(
 
 
 def _edges(judge: _Judge, emphasis: Emphasis, chance: float) -> Finding:
-    found = [(0.0, "the picture has no edges")]
+    found = [(0.0, "")]
     for name, pattern in emphasis.patterns().items():
         weights = pattern * emphasis.weights**2
         if weights.min() < 0:
@@ -159,7 +171,8 @@ def _edges(judge: _Judge, emphasis: Emphasis, chance: float) -> Finding:
                 way = name if amount > 0 else {"right": "left", "down": "up"}[name]
                 detail = f"the picture lies about {abs(amount):.2g} pixels further {way}"
             found.append((float(severity), detail))
-    return Finding("edges", 3, *max(found))
+    severity, detail = max(found)
+    return Finding("edges", 3, severity, detail if severity > 1 else "no shift or blur was found")
 
 
 def agreement(
@@ -170,14 +183,7 @@ def agreement(
     sides = [2**power for power in range(1, max((longest - 1).bit_length(), 2))]
     regions, large = _tiles(judge, emphasis, "regions", sides, chance)
     pixels, small = _tiles(judge, emphasis, "pixels", [1], chance)
-    one, other, slack = (
-        weighted_tiles(each, emphasis.weights, WHOLE)[0, 0, 0] for each in (first.mean, second.mean, judge.slack)
-    )
-    margin, caught = resolution(first, second, emphasis, chance)
-    return Agreement(
-        (*_means(judge, emphasis, chance), regions, pixels, _edges(judge, emphasis, chance)),
-        _ratio(one - other, other),
-        margin,
-        caught + _ratio(slack, max(one, other)),
-        large | small,
-    )
+    level, slack = (weighted_tiles(each, emphasis.weights, WHOLE)[0, 0, 0] for each in (second.mean, judge.slack))
+    bias, margin, caught = resolution(first, second, emphasis, chance)
+    findings = *_means(judge, emphasis, chance), regions, pixels, _edges(judge, emphasis, chance)
+    return Agreement(findings, bias, margin, caught + _ratio(slack, level), large | small)

@@ -1,7 +1,9 @@
 """A convergence test of one scene."""
 
+import functools
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from raytrace.kernels import devices
 from raytrace.rendering.renderer import Report
 from raytrace.verify.agreement import FALSE_ALARMS, SMALL_BIAS, agreement
 from raytrace.verify.convergence import Convergence, Reference, Run
-from raytrace.verify.evidence import Batches, Evidence
+from raytrace.verify.evidence import Batches, Evidence, Floats
 from raytrace.verify.given_reference import check_linear
 from raytrace.verify.lone_image import LoneImage
 from raytrace.verify.own_reference import TIMES_THE_TOP, OwnReference
@@ -20,25 +22,35 @@ from raytrace.verify.trials import BATCHES, Goal, Trials, Workload, ladder_sampl
 
 _BLIND = 0.1
 """A test that would miss a bias of this size gives no verdict."""
-_LEFT_BY_A_LONE_IMAGE = 0.75
+_ROUGH_SLOPE = 0.2
 
 
 def run_test(request: Request, report: Report) -> Convergence:
     started, (own, *rivals), counts = time.perf_counter(), request.setups, request.counts
-    samples = (
+    planned = (
         len(request.setups) * ladder_samples(counts) + (not request.reference) * TIMES_THE_TOP * BATCHES * counts[-1]
     )
     image, settings = own.scene.description.image, own.scene.description.render
-    work = Workload(report, settings.time_limit, samples * math.prod(image.size))
+    work = Workload(report, settings.time_limit, planned * math.prod(image.size))
     chance = FALSE_ALARMS / len(request.setups)
     for device in {each.device for each in rivals} - {own.device}:
         devices.choose_device(device)  # A missing one is named before any work.
 
     trials = Trials(own, work, 0)
     ladder, batches, emphasis = trials.climb(counts)
-    goal = Goal.for_tolerance(emphasis, request.tolerance, chance, _LEFT_BY_A_LONE_IMAGE if request.reference else 1.0)
-    batches, samples = trials.refine_at(batches, counts[-1], goal)
-    evidence, reference = _reference(request, trials, batches, goal)
+    goal = Goal(emphasis, request.tolerance, chance)
+    if given := request.reference:
+        lone = functools.partial(LoneImage, given.rgb, given.rounding(), weights=emphasis.weights)
+        batches, samples = trials.refine_at(batches, counts[-1], replace(goal, rival=lone))
+        evidence: Evidence = lone(batches)
+        noise = _noise((given.rgb - batches.mean) ** 2 - batches.variance(), batches)
+        reference = Reference("given", given.name, None, noise, evidence.mean)
+    else:
+        batches, samples = trials.refine_at(batches, counts[-1], goal)
+        maker = OwnReference(trials, counts[-1])
+        evidence, spp = maker.render(replace(goal, rival=batches))
+        noise = _noise(evidence.variance(), batches)
+        reference = Reference("cached" if maker.was_cached else "rendered", None, spp, noise, evidence.mean)
     found = agreement(batches, evidence, emphasis, request.tolerance, chance)
     if request.reference and not found.passed:
         check_linear(request.reference, batches.mean)
@@ -47,27 +59,21 @@ def run_test(request: Request, report: Report) -> Convergence:
     for number, setup in enumerate(rivals, 1):
         trials = Trials(setup, work, number)
         ladder, others, _ = trials.climb(counts)
-        others, samples = trials.refine_at(others, counts[-1], goal)
+        others, samples = trials.refine_at(others, counts[-1], replace(goal, rival=batches))
         found = agreement(others, batches, emphasis, request.tolerance, chance)
         runs.append(Run(setup.label, trials.renderer.label, ladder, samples, others.mean, found))
 
     warnings = [*request.warnings, *work.warnings()]
+    if (slope := runs[0].ladder.slope()) and slope.deviation > _ROUGH_SLOPE:
+        warnings.append("the slope and the predictions are rough, as they are when a few fireflies decide the error")
     if all(run.passed for run in runs):
         warnings += _blind_spots(request, runs)
     seconds = work.seconds | {"total": time.perf_counter() - started + own.scene.load_seconds}
     return Convergence(tuple(warnings), request, runs, reference, emphasis.weights, seconds)
 
 
-def _reference(request: Request, trials: Trials, ours: Batches, goal: Goal) -> tuple[Evidence, Reference]:
-    scales = 1 / (ours.mean**2 + DARK)
-    if given := request.reference:
-        lone = LoneImage(given.rgb, given.rounding(), ours.mean, goal.emphasis.weights)
-        noise = math.sqrt(np.mean(((given.rgb - ours.mean) ** 2 - ours.variance()) * scales).clip(0))
-        return lone, Reference("given", given.name, None, noise, lone.mean)
-    maker = OwnReference(trials, request.counts[-1])
-    batches, samples = maker.render(goal)
-    noise = math.sqrt(np.mean(batches.variance() * scales))
-    return batches, Reference("cached" if maker.was_cached else "rendered", None, samples, noise, batches.mean)
+def _noise(variances: Floats, truth: Batches) -> float:
+    return math.sqrt(np.mean(variances / (truth.mean**2 + DARK)).clip(0))
 
 
 def _blind_spots(request: Request, runs: list[Run]) -> list[str]:

@@ -152,7 +152,7 @@ class Convergence(Verdict):
 def _standing(rival: Run, own: Run) -> dict[str, Any]:
     """The rival's MSE over our own. Equal time is that of the quicker top rung, which both ladders span."""
     theirs, ours = rival.ladder.rungs[-1], own.ladder.rungs[-1]
-    seconds, is_noisy = min(theirs.seconds, ours.seconds), ours in own.ladder.noisy_rungs
+    seconds, is_noisy = min(theirs.seconds, ours.seconds), ours.is_noisy
     return {
         "same_image": rival.agreement.passed,
         "equal_samples": theirs.mse / ours.mse if is_noisy else None,

@@ -34,6 +34,10 @@ class Rung:
         return max(float(self.errors.mean()), 0.0)
 
     @property
+    def is_noisy(self) -> bool:
+        return self.mse > _ROUNDING
+
+    @property
     def standard_error(self) -> float:
         return float(self.errors.std(ddof=1)) / math.sqrt(len(self.errors))
 
@@ -59,16 +63,12 @@ class Slope:
 class Ladder:
     rungs: Sequence[Rung]
 
-    @property
-    def noisy_rungs(self) -> list[Rung]:
-        return [rung for rung in self.rungs if rung.mse > _ROUNDING]
-
     def slope(self) -> Slope | None:
         """Of log MSE over log samples, by least squares. None for a picture without noise.
 
         Its deviation is what the seeds cause, or the scatter about the line if that is more: the curve may be bent.
         """
-        if len(rungs := self.noisy_rungs) < 3:
+        if len(rungs := [rung for rung in self.rungs if rung.is_noisy]) < 3:
             return None
         x, y = np.log([[rung.spp, rung.mse] for rung in rungs]).T
         x, y = x - x.mean(), y - y.mean()
@@ -84,16 +84,16 @@ class Ladder:
         Beyond the top the slope is halfway to -1 from that of the last rungs, as the slowest errors are what is left.
         """
         rows = np.log([[rung.spp, max(rung.mse, _ROUNDING), max(rung.seconds, 1e-9)] for rung in self.rungs])
-        rows[:, 1], rows[:, 2] = np.minimum.accumulate(rows[:, 1]), np.maximum.accumulate(rows[:, 2])
+        # A rung with less error for each sample than a higher one has only missed the fireflies.
+        rows[:, 1] = np.maximum.accumulate((rows[:, 1] + rows[:, 0])[::-1])[::-1] - rows[:, 0]
+        rows[:, 2] = np.maximum.accumulate(rows[:, 2])
         last = np.clip((rows[-1, 1] - rows[-3, 1]) / (rows[-1, 0] - rows[-3, 0]), -2, -1)
         return np.array([rows[0] - 60 * np.array([1, -1, 1]), *rows, rows[-1] + 60 * np.array([1, (last - 1) / 2, 1])])
 
     def predict(self, noise: float) -> tuple[int, float]:
         """The samples and the seconds."""
         samples, errors, seconds = self._curve().T
-        if self.rungs[0].mse <= noise**2:
-            return self.rungs[0].spp, self.rungs[0].seconds
-        spp = math.ceil(math.exp(np.interp(-2 * math.log(noise), -errors, samples)) - 1e-9)
+        spp = max(math.ceil(math.exp(np.interp(-2 * math.log(noise), -errors, samples)) - 1e-9), 1)
         return spp, math.exp(np.interp(math.log(spp), samples, seconds))
 
     def mse_after(self, seconds: float) -> float:

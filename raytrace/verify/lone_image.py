@@ -6,7 +6,7 @@ Noise is the fine grain of its difference from our own renders. A bias is what s
 import numpy as np
 from scipy import ndimage
 
-from raytrace.verify.evidence import WHOLE, Floats, Tally, tile_sums, weighted_tiles, with_grey
+from raytrace.verify.evidence import WHOLE, Batches, Floats, Tally, tile_sums, weighted_tiles, with_grey
 
 LEAST_SIDE = 8
 _BLOCK = 4
@@ -43,12 +43,11 @@ def _clumping(residual: Floats) -> tuple[float, float]:
 
 
 class LoneImage:
-    def __init__(self, image: Floats, rounding: Floats, ours: Floats, weights: Floats) -> None:
-        """`ours` is the mean of our renders. Its noise is counted once more here, which errs on the safe side."""
-        self.mean, self.rounding = image.astype(float), rounding
-        theirs, own = (weighted_tiles(each, weights, WHOLE)[0, 0, 1:] for each in (self.mean, ours))
+    def __init__(self, image: Floats, rounding: Floats, ours: Batches, weights: Floats) -> None:
+        self.mean, self.rounding, self._ours = image.astype(float), rounding, ours
+        theirs, own = (weighted_tiles(each, weights, WHOLE)[0, 0, 1:] for each in (self.mean, ours.mean))
         # Without the overall ratio, a plain error of scale would turn every edge into noise.
-        self._residual = self.mean - ours * np.divide(theirs, own, out=np.ones(3), where=own > 0)
+        self._residual = self.mean - ours.mean * np.divide(theirs, own, out=np.ones(3), where=own > 0)
         self._clumping, self._freedom = _clumping(self._residual * weights[..., None])
 
     def tally(self, weights: Floats, side: int) -> Tally:
@@ -64,4 +63,6 @@ class LoneImage:
         freedom = 1 / (squares / np.maximum(1.5 * variance**2, 1e-300) + 1 / self._freedom + 1e-9)
         blocks = tile_sums(residual * np.abs(weights[..., None]), min(side, _BLOCK))
         event = np.minimum(blocks, _grain(blocks)).max((0, 1)).clip(0)
-        return Tally(value, variance * (self._clumping / _WHITE_GRAIN), freedom, event)
+        both = variance * (self._clumping / _WHITE_GRAIN)
+        own = (both - self._ours.tally(weights, side).variance).clip(0)
+        return Tally(value, own, np.maximum(freedom * (own / np.maximum(both, 1e-300)) ** 2, 1e-3), event)

@@ -25,8 +25,9 @@ def run_suite(device: str, threads: int | None, seed: int, tolerance: float, rep
         trials, answer = Trials(Setup(case.name, case.scene(seed), device, threads), work, number), case.answer()
         emphasis = Emphasis.from_pilot([answer])
         batches = Batches([each.rgb for each in trials.renders(case.spp, BATCHES)])
-        batches, samples = trials.refine_at(batches, case.spp, Goal.for_tolerance(emphasis, tolerance, chance))
-        found = agreement(batches, Exact(answer, _QUADRATURE * float(answer.max())), emphasis, tolerance, chance)
+        exact = Exact(answer, _QUADRATURE * float(answer.max()))
+        batches, samples = trials.refine_at(batches, case.spp, Goal(emphasis, tolerance, chance, exact))
+        found = agreement(batches, exact, emphasis, tolerance, chance)
         runs.append(CaseRun(case.name, case.checks, samples, batches.mean, answer, found))
     seconds = work.seconds | {"total": time.perf_counter() - started}
     return SuiteVerdict(tuple(work.warnings()), trials.renderer.label, seed, tolerance, runs, seconds)

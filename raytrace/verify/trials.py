@@ -12,13 +12,16 @@ from raytrace.rendering.renderer import Renderer, Report
 from raytrace.rendering.result import Progress, Result
 from raytrace.verify.agreement import SMALL_BIAS, resolution
 from raytrace.verify.emphasis import Emphasis
-from raytrace.verify.evidence import Batches, Floats, mean_of
+from raytrace.verify.evidence import Batches, Evidence, Floats, mean_of
 from raytrace.verify.ladder import Ladder, Rung
 from raytrace.verify.request import Setup
 
 BATCHES, RUNG_RENDERS = 16, 8
 _MOST_PATHS, _MOST_ROUNDS = 2**27, 8
 """For one side of a test. Each round doubles its paths."""
+_LEFT_BY_THE_TOLERANCE = 0.85
+_UNSTEADY, _MOST_RUNG_RENDERS = 0.1, 256
+"""If the top rung's error is this uncertain there are fireflies, and lower rungs need as many paths to see them."""
 
 
 @dataclass
@@ -47,17 +50,21 @@ class Goal:
     """When one side of a test has been rendered enough."""
 
     emphasis: Emphasis
-    bias: float
+    tolerance: float
     chance: float
-
-    @classmethod
-    def for_tolerance(cls, emphasis: Emphasis, tolerance: float, chance: float, share: float = 1.0) -> "Goal":
-        """The default tolerance is part of the small bias that must be caught."""
-        return cls(emphasis, share * max(0.85 * SMALL_BIAS, tolerance), chance)
+    rival: Evidence | Callable[[Batches], Evidence] | None = None
+    """The other side, or what makes it from this one. If it is yet to be rendered, it is taken to be as noisy."""
 
     def is_met_by(self, batches: Batches) -> bool:
-        """It looks at their spread alone, so going on or not says next to nothing about their mean."""
-        return resolution(batches, batches, self.emphasis, self.chance)[1] <= self.bias
+        """Short of a gross fault it looks at spreads alone, so going on or not says next to nothing of the mean."""
+        wanted = max(_LEFT_BY_THE_TOLERANCE * SMALL_BIAS, self.tolerance)
+        alone = resolution(batches, batches, self.emphasis, self.chance).caught
+        if self.rival is None:
+            return alone <= wanted
+        rival = self.rival(batches) if callable(self.rival) else self.rival
+        found = resolution(batches, rival, self.emphasis, self.chance)
+        is_gross = abs(found.bias) > self.tolerance + SMALL_BIAS + 3 * found.margin
+        return is_gross or found.caught <= wanted or alone <= max(wanted, found.caught) / 2
 
 
 class Trials:
@@ -130,8 +137,13 @@ class Trials:
             corrected = np.array(errors) + (own_error if results is top else -own_error)
             return Rung(spp, corrected, float(np.median(seconds)), result.rgb)
 
-        rungs = [rung(spp, self.renders(spp, RUNG_RENDERS)) for spp in counts[:-2]]
-        ladder = Ladder([*rungs, rung(counts[-2], pilot), rung(counts[-1], top)])
+        upper, lower = [rung(counts[-2], pilot), rung(counts[-1], top)], []
+        is_unsteady = any(each.is_noisy and each.standard_error > _UNSTEADY * each.mse for each in upper)
+        for spp in counts[:-2]:
+            renders = min(RUNG_RENDERS * counts[-1] // spp, _MOST_RUNG_RENDERS) if is_unsteady else RUNG_RENDERS
+            self.work.planned += (renders - RUNG_RENDERS) * spp * self.pixels
+            lower.append(rung(spp, self.renders(spp, renders)))
+        ladder = Ladder(lower + upper)
         return ladder, batches, Emphasis.from_pilot([each.rgb for each in pilot])
 
 

@@ -46,9 +46,8 @@ def scene_page(
         yield from (tag("h2", "Other settings"), tag("p", _RIVALS, class_="note"), table(wording.rival_rows(facts)))
         for run, image, flagged in zip(facts["against"], others, flags[1:], strict=True):
             yield tag("h3", run["settings"])
-            yield tag(
-                "div", table(wording.finding_rows(run)), difference_map(image, own, flagged, weights), class_="pair"
-            )
+            yield table(wording.finding_rows(run))
+            yield tag("div", difference_map(image, own, flagged, weights), tag("div"), class_="pair")
 
     return page(
         f"Convergence of {PurePath(facts['scene']).name if facts['scene'] else 'a scene'}",

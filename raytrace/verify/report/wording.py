@@ -66,7 +66,7 @@ def ladder_rows(facts: Facts) -> Rows:
 
 
 def finding_rows(facts: Facts) -> Rows:
-    yield "test", "count", "result", "of its limit", "nearest to failing"
+    yield "test", "count", "result", "of its limit", "the most significant difference"
     for test in facts["tests"]:
         severity = f"{min(test['severity'], 999):.2f}"
         yield test["name"], f"{test['count']:,}", "passed" if test["passed"] else "FAILED", severity, test["detail"]
