@@ -26,14 +26,14 @@ FIREFLIES = {
     "camera": {"type": "orthographic", "height": 2, "position": [0, 0, 0.5], "look_at": [0, 0, 0]},
     "image": {"size": [SIDE, SIDE]},
     "render": {"max_bounces": 1},
-    "materials": {"spark": {"type": "unlit", "color": 300}},
+    "materials": {"spark": {"type": "unlit", "color": 150}},
     "objects": {
         "floor": {"shape": "rectangle", "size": 100},
         "spark": {"shape": "sphere", "radius": 0.02, "translate": [0, 0, 2], "material": "spark"},
     },
     "lights": {"lamp": {"type": "area", "size": 2, "position": [2, 0, 2], "direction": [-1, 0, -1], "luminance": 8}},
 }
-"""No light sample finds the spark. One path in 14,000 does, and those hold a fortieth of the light."""
+"""No light sample finds the spark. One path in 14,000 does, and is 200 times as bright as its pixel: 1.3% in all."""
 
 Trial = tuple[Batches, Emphasis, bool]
 

@@ -63,4 +63,4 @@ def measured(values: ArrayLike, name: str, kind: str | None = None) -> Measured:
     if len(faults := np.argwhere(~np.isfinite(colour).all(-1))):
         cause = f"the pixel is NaN or infinite, as are {len(faults):,} in all, so nothing can be measured"
         raise InputError(name, f"column {faults[0][1]}, row {faults[0][0]}", cause)
-    return Measured(name, np.ascontiguousarray(np.broadcast_to(colour, (*colour.shape[:2], 3))), kind, is_display)
+    return Measured(name, np.broadcast_to(colour, (*colour.shape[:2], 3)).copy(), kind, is_display)

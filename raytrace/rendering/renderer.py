@@ -32,7 +32,7 @@ def _first_block(settings: RenderSettings) -> int:
     """Each block costs a GPU a download of the film, so a render of known length has only those that it needs."""
     if settings.time_limit or settings.noise_target:
         return 1
-    return min(max(2 ** settings.spp.bit_length() // 32, 1), _MOST_FIRST_BLOCK)
+    return min(max(2 ** settings.spp.bit_length() // 16, 1), _MOST_FIRST_BLOCK)
 
 
 class Renderer:
@@ -52,15 +52,18 @@ class Renderer:
         self._seed = scene.description.render.seed
         self._unbilled = scene.load_seconds + time.perf_counter() - device_ready, device_ready - started
 
-    def render(self, settings: RenderSettings, report: Report, stop: Stop) -> Result:
-        """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse."""
+    def render(self, settings: RenderSettings, report: Report, stop: Stop, needs_noise: bool = True) -> Result:
+        """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse.
+
+        Unless it `needs_noise`, it is spared the pauses that measure it, and the noise takes samples as independent.
+        """
         started, done, image = time.perf_counter(), 0.0, self.scene.description.image
 
         def announce(stage: Literal["starting", "compiling"]) -> None:
             report(Progress(stage, done, self.label))
 
         self._reseed(settings.seed)
-        film = Film(*image.size, _first_block(settings))
+        film = Film(*image.size, _first_block(settings) if needs_noise else 2**31)
         launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
         built = time.perf_counter()
         launcher.compile()

@@ -48,6 +48,8 @@ class Agreement:
     margin: float
     """What noise alone could make of `bias`."""
     detectable: float
+    detectable_if_dark: float
+    """It is less where the second has fireflies, which can hide only that the first is too bright."""
     flagged: NDArray[np.bool_] = field(repr=False)
     """The small regions that differ, or else the smallest."""
 
@@ -95,7 +97,12 @@ class Resolution(NamedTuple):
 
 def resolution(first: Evidence, second: Evidence, emphasis: Emphasis, chance: float) -> Resolution:
     one, other = (each.tally(emphasis.weights, WHOLE) for each in (first, second))
-    limit = _noise_limit(one, other, np.maximum(one.event, other.event), chance * _SHARES["image mean"])[0, 0, 0]
+    limit = _noise_limit(
+        one,
+        other,
+        np.maximum(np.maximum(one.rise, one.dip), np.maximum(other.rise, other.dip)),
+        chance * _SHARES["image mean"],
+    )[0, 0, 0]
     own, base, deviation = one.value[0, 0, 0], other.value[0, 0, 0], np.sqrt(one.variance + other.variance)[0, 0, 0]
     level = base if base > 0 else own
     return Resolution(_ratio(own - base, base), _ratio(limit, level), _ratio(limit + _POWER * deviation, level))
@@ -106,17 +113,23 @@ class _Judge:
         self._first, self._second = first, second
         self.slack = (tolerance + _FLOAT_ERROR) * np.abs(second.mean) + first.rounding + second.rounding
 
-    def test(self, weights: Floats, side: int, chance: float) -> tuple[Floats, Floats, Floats]:
-        """The severity of each tile and channel, its difference, and the second's sum. `chance` is for each."""
-        one, other = self._first.tally(weights, side), self._second.tally(weights, side)
-        difference = one.value - other.value
-        event = (
-            np.maximum(one.event, other.event)
-            if weights.min() < 0
-            else np.where(difference < 0, one.event, other.event)
+    def test(self, weights: Floats, side: int, chance: float) -> Floats:
+        """Rows of each tile and channel's severity, its difference, and the second's sum. `chance` is for each."""
+        one, slack = self._first.tally(weights, side), weighted_tiles(self.slack, np.abs(weights), side)
+
+        def against(other: Tally, chance: float) -> Floats:
+            difference = one.value - other.value
+            event = np.where(difference < 0, np.maximum(one.rise, other.dip), np.maximum(one.dip, other.rise))
+            limit = _noise_limit(one, other, event, chance) + slack
+            return np.array([np.abs(difference) / np.maximum(limit, 1e-30), difference, other.value])
+
+        if self._second.floor is None or weights.min() < 0:
+            return against(self._second.tally(weights, side), chance)
+        # The floor has one tail, so it takes a third of the chance.
+        whole, floor = (
+            against(each.tally(weights, side), chance * 2 / 3) for each in (self._second, self._second.floor)
         )
-        limit = _noise_limit(one, other, event, chance) + weighted_tiles(self.slack, np.abs(weights), side)
-        return np.abs(difference) / np.maximum(limit, 1e-30), difference, other.value
+        return np.where((floor[1] < 0) & (floor[0] > whole[0]), floor, whole)
 
 
 def _by_how_much(difference: float, base: float) -> str:
@@ -128,7 +141,7 @@ def _by_how_much(difference: float, base: float) -> str:
 
 def _means(judge: _Judge, emphasis: Emphasis, chance: float) -> Iterator[Finding]:
     def tested(weights: Floats, share: float) -> Floats:
-        return np.array(judge.test(weights, WHOLE, chance * share))[:, 0, 0].T
+        return judge.test(weights, WHOLE, chance * share)[:, 0, 0].T
 
     severity, *change = tested(emphasis.weights, _SHARES["image mean"])[0]
     yield Finding("image mean", 1, float(severity), f"the picture is {_by_how_much(*change)}")
@@ -163,7 +176,7 @@ def _edges(judge: _Judge, emphasis: Emphasis, chance: float) -> Finding:
     for name, pattern in emphasis.patterns().items():
         weights = pattern * emphasis.weights**2
         if weights.min() < 0:
-            severity, difference, _ = np.array(judge.test(weights, WHOLE, chance * _SHARES["edges"] / 3))[:, 0, 0, 0]
+            severity, difference, _ = judge.test(weights, WHOLE, chance * _SHARES["edges"] / 3)[:, 0, 0, 0]
             amount = difference / (weights * pattern).sum()
             if name == "sharper":
                 detail = f"edges are {name if amount > 0 else 'softer'}, as from another pixel filter or focus"
@@ -186,4 +199,6 @@ def agreement(
     level, slack = (weighted_tiles(each, emphasis.weights, WHOLE)[0, 0, 0] for each in (second.mean, judge.slack))
     bias, margin, caught = resolution(first, second, emphasis, chance)
     findings = *_means(judge, emphasis, chance), regions, pixels, _edges(judge, emphasis, chance)
-    return Agreement(findings, bias, margin, caught + _ratio(slack, level), large | small)
+    allowed = _ratio(slack, level)
+    if_dark = min(resolution(first, second.floor, emphasis, chance).caught, caught) if second.floor else caught
+    return Agreement(findings, bias, margin, caught + allowed, if_dark + allowed, large | small)

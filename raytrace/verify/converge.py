@@ -86,7 +86,7 @@ def _blind_spots(request: Request, runs: list[Run]) -> list[str]:
         subject = "" if is_own else f"against {run.label}, "
         remedy = "a cleaner reference or a higher --spp" if is_own and request.reference else "a higher --spp"
         cause = f"{subject}noise could hide a bias of up to {run.agreement.detectable:.1%}; try {remedy}"
-        if run.agreement.detectable > request.tolerance + _BLIND:
+        if run.agreement.detectable_if_dark > request.tolerance + _BLIND:
             raise InputError(source, None, f"too few samples for a verdict: {cause}")
         if run.agreement.detectable > request.tolerance + max(SMALL_BIAS, request.tolerance):
             warnings.append(cause)

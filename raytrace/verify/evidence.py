@@ -24,8 +24,9 @@ class Tally:
     variance: Floats
     freedom: Floats | float
     """The degrees of freedom of `variance`."""
-    event: Floats | float
-    """The most that one rare bright path has been seen to add to a tile. Others like it may have been missed."""
+    rise: Floats | float
+    dip: Floats | float
+    """The most that a rare path has been seen to add to any tile, and to take. Others like it may have been missed."""
 
 
 class Evidence(Protocol):
@@ -35,6 +36,10 @@ class Evidence(Protocol):
     @property
     def rounding(self) -> Floats | float:
         """What each value of `mean` may be off by, apart from noise."""
+
+    @property
+    def floor(self) -> "Evidence | None":
+        """The same without its fireflies. It is far less noisy, and can only be too dark."""
 
     def tally(self, weights: Floats, side: int) -> Tally: ...
 
@@ -65,7 +70,7 @@ def weighted_tiles(rgb: Floats, weights: Floats, side: int) -> Floats:
 class Batches:
     """Independent renders of one picture. Their spread holds whatever depends on what within each of them."""
 
-    rounding = 0.0
+    rounding, floor = 0.0, None
 
     def __init__(self, images: Sequence[Floats]) -> None:
         self.images, self.mean = images, mean_of(images)
@@ -79,13 +84,13 @@ class Batches:
 
     def tally(self, weights: Floats, side: int) -> Tally:
         count, small = len(self.images), min(side, _EVENT_SIDE)
-        squares, event = np.zeros(()), np.zeros(len(CHANNELS))
+        squares, (rise, dip) = np.zeros(()), np.zeros((2, len(CHANNELS)))
         for deviation in self._deviations():
             tiles = weighted_tiles(deviation, weights, small)
-            event = np.maximum(event, (np.abs(tiles) if weights.min() < 0 else tiles).max((0, 1)))
+            rise, dip = np.maximum(rise, tiles.max((0, 1))), np.maximum(dip, -tiles.min((0, 1)))
             squares = squares + tile_sums(tiles, side // small) ** 2
         value = weighted_tiles(self.mean, weights, side)
-        return Tally(value, squares / (count * (count - 1)), count - 1, event / (count - 1))
+        return Tally(value, squares / (count * (count - 1)), count - 1, rise / (count - 1), dip / (count - 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +99,8 @@ class Exact:
 
     mean: Floats
     rounding: float = 0.0
+    floor = None
 
     def tally(self, weights: Floats, side: int) -> Tally:
         value = weighted_tiles(self.mean, weights, side)
-        return Tally(value, np.zeros_like(value), np.inf, 0.0)
+        return Tally(value, np.zeros_like(value), np.inf, 0.0, 0.0)

@@ -6,8 +6,8 @@ from raytrace.errors import InputError
 from raytrace.image.measured import Measured
 from raytrace.image.srgb import srgb_to_linear
 from raytrace.verify.evidence import Floats
-from raytrace.verify.lone_image import LEAST_SIDE
 
+_LEAST_SIDE = 8
 _REMEDY = "a reference must hold linear light as it was rendered, in EXR, HDR or PFM"
 
 
@@ -17,8 +17,8 @@ def check_reference(reference: Measured, size: tuple[int, int]) -> None:
     if reference.size != (ours := "{}x{}".format(*size)):
         cause = f"its size is {reference.size}, but the scene's is {ours}; give --size {reference.size}"
         raise InputError(reference.name, None, cause)
-    if min(size) < LEAST_SIDE:
-        raise InputError(reference.name, None, f"has too few pixels to judge its noise; give each side {LEAST_SIDE}")
+    if min(size) < _LEAST_SIDE:
+        raise InputError(reference.name, None, f"has too few pixels to judge its noise; give each side {_LEAST_SIDE}")
 
 
 def check_linear(reference: Measured, ours: Floats) -> None:

@@ -12,13 +12,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from stage import command, run
+from stage import CORNELL, command, run
 
 from raytrace.cli.main import raytrace
 from raytrace.image.read import read_image
 
 ROOT = Path(__file__).parents[2]
-CORNELL = ROOT / "scenes" / "cornell.toml"
 SMALL = "--size", "16x8", "--spp", 2, "--device", "cpu"
 
 
