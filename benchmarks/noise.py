@@ -44,7 +44,7 @@ def _line(name: str, scene: raytrace.Scene) -> str:
     adaptive = renders(spp=SETTLED_SPP, noise_target=float(np.sqrt(cost(uniform) / SPP)))
     bias = np.mean([(each.rgb + 0.1) / (truth + 0.1) for each in adaptive]) - 1
     return (
-        f"{name}: true over reported noise {honesty(short + usual)}, and with a target {honesty(adaptive)}; which takes "
+        f"{name}: true over reported noise {honesty(short + usual)}, and with a target {honesty(adaptive)}; it takes "
         f"{cost(adaptive) / cost(uniform):.2f} of uniform's samples and {cost(adaptive) / cost(usual):.2f} of the "
         f"default's, with a bias of {bias:+.2%}"
     )

@@ -58,13 +58,13 @@ def compare(
     strict: bool,
 ) -> int:
     """Measure a picture against a reference: MSE, relative MSE, PSNR, SSIM and FLIP."""
+    from raytrace.image.atomic import check_is_no_input
     from raytrace.verify.comparison import check_difference_output
     from raytrace.verify.verdict import without_infinities
 
     for output in outputs:
         check_difference_output(output)
-        if output.exists() and any(each.exists() and output.samefile(each) for each in (image, reference)):
-            raise InputError(output, None, "is one of the pictures to compare, and would be overwritten")
+        check_is_no_input(output, image, reference)
     found = raytrace.compare(image, reference)
     report_warnings(found.warnings, strict)
     values = {name: getattr(found, name) for name in _METRICS}

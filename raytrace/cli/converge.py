@@ -56,10 +56,12 @@ def converge(
     _check_mode(source, suite, options | {"reference": reference, "against": against})
     interrupts, display = Interrupts(), ProgressDisplay()
     from raytrace.formats.assignments import parse_assignment
+    from raytrace.image.atomic import check_is_no_input
     from raytrace.verify.verdict import check_report_output
 
     for path in reports:
         check_report_output(path)
+        check_is_no_input(path, source, reference)
 
     def on_progress(progress: "Progress") -> None:
         if progress.stage == "rendering":

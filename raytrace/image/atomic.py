@@ -55,6 +55,12 @@ def check_writable(path: Path) -> None:
             trial.write_bytes(b"\0")
 
 
+def check_is_no_input(path: Path, *inputs: Path | None) -> None:
+    with suppress(OSError):
+        if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(path, None, "is also an input, and would be overwritten")
+
+
 def _permissions_to_keep(target: Path) -> int | None:
     """None for a new file. Raises for a read-only file or a device, which a rename would replace without asking."""
     try:

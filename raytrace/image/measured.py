@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from raytrace.errors import InputError, Warn
 from raytrace.image.exr_read import exr_values
+from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.pfm import pfm_values
-from raytrace.image.read import decode_image, file_bytes, format_of
+from raytrace.image.pillow_read import pillow_values
+from raytrace.image.read import file_bytes, format_of
 
-_RAW_DECODERS = {"EXR": exr_values, "PFM": pfm_values}
+_DECODERS = {"HDR": decode_hdr, "EXR": exr_values, "PFM": pfm_values}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Measured:
     kind: str | None = None
     """The file's format."""
     is_display: bool = False
+    alpha: NDArray[np.float32] | float = 1.0
 
     @property
     def size(self) -> str:
@@ -39,7 +42,7 @@ class Measured:
 def read_measured(path: Path, warn: Warn) -> Measured:
     data = file_bytes(path)
     kind = format_of(data, path)
-    pixels = _RAW_DECODERS[kind](data, path, warn) if kind in _RAW_DECODERS else decode_image(data, path, warn).pixels
+    pixels = _DECODERS[kind](data, path, warn) if kind in _DECODERS else pillow_values(data, kind, path, warn)
     return measured(pixels, str(path), kind)
 
 
@@ -54,13 +57,14 @@ def measured(values: ArrayLike, name: str, kind: str | None = None) -> Measured:
     if pixels.ndim != 3 or pixels.shape[2] > 4 or not pixels.size or not (is_display or pixels.dtype.kind == "f"):
         found = f"{pixels.dtype} of the shape {pixels.shape}"
         raise InputError(name, None, f"must be floats, uint8 or uint16 of the shape (height, width, 3), not {found}")
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         floats = pixels.astype(np.float32) / np.float32(np.iinfo(pixels.dtype).max if is_display else 1)
     colour = floats[..., : 3 if floats.shape[2] > 2 else 1]
+    alpha = floats[..., -1:] if floats.shape[2] in (2, 4) else 1.0
     # Only EXR stores its colours already multiplied by alpha, and arrays are taken to follow it.
-    if floats.shape[2] in (2, 4) and (is_display or kind == "TIFF"):
-        colour = colour * floats[..., -1:]
-    if len(faults := np.argwhere(~np.isfinite(colour).all(-1))):
+    if is_display or kind == "TIFF":
+        colour = colour * alpha
+    if len(faults := np.argwhere(~np.isfinite(floats).all(-1))):
         cause = f"the pixel is NaN or infinite, as are {len(faults):,} in all, so nothing can be measured"
         raise InputError(name, f"column {faults[0][1]}, row {faults[0][0]}", cause)
-    return Measured(name, np.broadcast_to(colour, (*colour.shape[:2], 3)).copy(), kind, is_display)
+    return Measured(name, np.broadcast_to(colour, (*colour.shape[:2], 3)).copy(), kind, is_display, alpha)

@@ -23,6 +23,12 @@ _SEPARATE_PLANES = 2
 
 def decode_with_pillow(data: bytes, kind: str, name: str | Path, warn: Warn) -> NDArray:
     """`kind` is Pillow's name for the format."""
+    pixels = pillow_values(data, kind, name, warn)
+    return clean_floats(pixels, name, warn) if pixels.dtype == np.float32 else pixels
+
+
+def pillow_values(data: bytes, kind: str, name: str | Path, warn: Warn) -> NDArray:
+    """With any NaN or negative value left in."""
 
     def reopen() -> ImageFile.ImageFile:
         return Image.open(io.BytesIO(data), formats=[kind])
@@ -45,7 +51,7 @@ def decode_with_pillow(data: bytes, kind: str, name: str | Path, warn: Warn) -> 
         ignored = _ignored_metadata(image)
     for feature in ignored:
         warn(IgnoredMetadata(f"{name}: {feature}"))
-    return clean_floats(pixels, name, warn) if pixels.dtype == np.float32 else pixels
+    return pixels
 
 
 @contextmanager

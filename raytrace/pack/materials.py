@@ -71,6 +71,7 @@ class MaterialPacker:
     def __init__(self, store: Store, textures: TexturePacker) -> None:
         self._store, self._textures = store, textures
         self._packed: dict[tuple[int, bool], tuple[PackedMaterial, Finish]] = {}
+        self.glows: set[tuple[float, ...]] = set()
         self.are_all_plain = self.are_all_sampled = True
 
     def pack(self, finish: Finish) -> PackedMaterial:
@@ -93,6 +94,8 @@ class MaterialPacker:
             flags |= (parts[0].flags | parts[1].flags) & _NEEDED_EARLY
             glow = glow if all(part.glow == glow for part in parts) else None
         self.are_all_plain &= flags & (layout.SHORT | layout.NEEDS_UV | layout.SEE_THROUGH) == layout.SHORT
+        if flags & layout.EMITS:
+            self.glows.add(tuple(fields["emission"]))
         sides = 2 if material.two_sided_emission else 1
         exitance = np.pi * sides * float(np.mean(fields["emission"]) * np.mean(fields["opacity"])) if glow else 0.0
         has_glowing_part = any(each.flags & layout.EMITS for each in parts)

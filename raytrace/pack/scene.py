@@ -33,6 +33,8 @@ class PackedScene:
     """The point of the scene that the arrays take as zero."""
     triangles: int
     """As rendered: a mesh counts once for each placement."""
+    glows: Doubles
+    """(n, 3): the emissions of its materials."""
 
 
 def _seed_words(seed: int) -> NDArray[np.int32]:
@@ -82,6 +84,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     is_plain = len(geometry.instances) == 1 and materials.are_all_plain
     is_simple = render.integrator == "simple"
     features = Features(general=moves or is_simple or not is_plain, motion=moves, simple=is_simple)
+    triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     return PackedScene(
-        features, arrays, clusters, geometry.origin, sum(len(each.mesh.triangles) for each in placements if each.mesh)
+        features, arrays, clusters, geometry.origin, triangles, np.reshape(sorted(materials.glows), (-1, 3))
     )

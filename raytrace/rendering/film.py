@@ -15,6 +15,7 @@ from raytrace.rendering.strata import Floats, Strata, spread_about
 
 BANK_EVERY = 1024
 """After so many samples the device's float32 sums move to float64, before they grow too large to add to."""
+_LONE_PATH = 0.2
 _RING = ((1, 2), (3, 2), (2, 1), (2, 3), (0, 0), (0, 4), (4, 0), (4, 4))
 """Of a square of five pixels. The corners are beyond most of what path reuse spreads."""
 
@@ -38,10 +39,22 @@ def _settled(padded: Floats, leeway: Floats) -> Floats:
     return np.clip(sum(ring) / len(ring), own - leeway.reshape(own.shape), own).reshape(3, -1)
 
 
+def _keep_small_lamps(settled: Floats, means: Floats, paths: Floats, glows: Floats) -> None:
+    """A lamp within one pixel that one path has met is no firefly, and is known by having just the lamp's colour."""
+    if len(glows) and len(spots := np.flatnonzero(settled.max(0) < _LONE_PATH * means.max(0))):
+        brightest = ((means - settled)[:, spots] * paths[spots]).T
+        levels = glows.sum(1)
+        nearest = glows[np.argsort(levels)][
+            np.searchsorted(np.sort(levels), 0.97 * brightest.sum(1)).clip(0, len(glows) - 1)
+        ]
+        lamps = spots[np.abs(brightest - nearest).sum(1) < 0.05 * nearest.sum(1)]
+        settled[:, lamps] = means[:, lamps]
+
+
 class Film:
-    def __init__(self, width: int, height: int, first_block: int = 1) -> None:
-        """See `Strata` for `first_block`."""
-        self.shape = height, width
+    def __init__(self, width: int, height: int, glows: Floats, first_block: int) -> None:
+        """`glows` are the emissions in the scene. See `Strata` for `first_block`."""
+        self.shape, self._glows = (height, width), glows
         self.sums = devices.upload(aligned_zeros((width * height, 8), np.float32))
         self.counters = devices.upload(np.zeros(2, np.int32))
         self.whole_samples = 0
@@ -120,6 +133,7 @@ class Film:
                 sums, mean, weights = totals[band].T.astype(np.float32, "C"), means[:, band], self._weights[band]
                 counts, spread = np.maximum(sums[COUNT], 1e-9), weights * spread_about(sums, mean)
                 settled = _settled(padded[:, rows.start : rows.stop + 4], np.sqrt(bessel * spread) / counts)
+                _keep_small_lamps(settled, mean, counts / weights, self._glows)
                 scales[:, band] = np.fmax(1 / (3 * counts**2 * (settled**2 + DARK)), 0)
                 if totals is not current:
                     spread = weights * spread_about(current[band].T.astype(np.float32, "C"), mean)

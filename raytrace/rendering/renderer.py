@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from raytrace.image.error import darkness_warning
 from raytrace.kernels import cache, devices
 from raytrace.kernels.layout import Arrays
 from raytrace.pack.scene import pack_scene, set_seed
@@ -63,7 +64,7 @@ class Renderer:
             report(Progress(stage, done, self.label))
 
         self._reseed(settings.seed)
-        film = Film(*image.size, _first_block(settings) if needs_noise else 2**31)
+        film = Film(*image.size, self._packed.glows, _first_block(settings) if needs_noise else 2**31)
         launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
         built = time.perf_counter()
         launcher.compile()
@@ -101,21 +102,22 @@ class Renderer:
     ) -> Result:
         noise, target, warnings = film.noise(), settings.noise_target, list(self.scene.warnings)
         reason: StopReason = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
+        rgb, alpha, samples = film.develop()
         if launcher.dropped:
             warnings.append(f"{launcher.dropped} samples were NaN or infinite and were dropped")
         if target and not interrupted:
+            warnings += darkness_warning(rgb)
             if noise is not None and noise <= target and film.whole_samples >= LEAST_SAMPLES:
                 reason = "noise_target"
             else:
                 warnings.append(_missed_target(settings, reason, noise))
         facts = self.device.backend, self._packed.triangles, launcher.dropped, interrupted, tuple(warnings), seconds
-        rgb, alpha, samples = film.develop()
         return Result(rgb, alpha, samples, noise, *facts, self.scene.description.image, reason)
 
 
 def _missed_target(settings: RenderSettings, reason: StopReason, noise: float | None) -> str:
     assert settings.noise_target
-    cap = f"time limit of {settings.time_limit:g} s" if reason == "time_limit" else f"cap of {settings.spp:,} samples"
+    cap = f"time limit of {settings.time_limit:g} s" if reason == "time_limit" else f"cap of {settings.spp:,} spp"
     outcome = f"the noise target of {settings.noise_target:g} was not met: the {cap} came first"
     if noise is None or noise <= settings.noise_target:
         return f"{outcome}; it takes {LEAST_SAMPLES} samples to judge the noise"

@@ -65,6 +65,8 @@ def compare(image: PictureSource, reference: PictureSource) -> Comparison:
     warnings: list[str] = []
     ours, theirs = picture_from(image, "image", warnings.append), picture_from(reference, "reference", warnings.append)
     _check_alike(ours, theirs)
+    if (gap := float(np.max(np.abs(ours.alpha - theirs.alpha)))) > 1 / 255:
+        warnings.append(f"the alphas differ by up to {gap:.2g}, which is not measured: both are taken over black")
     difference = ours.rgb.astype(float) - theirs.rgb
     mse, peak = float(np.mean(difference**2)), max(float(theirs.rgb.max()), 1.0)
     visible = flip_errors(ours.rgb, theirs.rgb, ours.is_display)

@@ -7,22 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from raytrace.errors import InputError
 from raytrace.image.error import DARK
 from raytrace.kernels import devices
 from raytrace.rendering.renderer import Report
-from raytrace.verify.agreement import FALSE_ALARMS, SMALL_BIAS, agreement
+from raytrace.verify.agreement import FALSE_ALARMS, agreement
 from raytrace.verify.convergence import Convergence, Reference, Run
+from raytrace.verify.doubts import doubts
 from raytrace.verify.evidence import Batches, Evidence, Floats
 from raytrace.verify.given_reference import check_linear
 from raytrace.verify.lone_image import LoneImage
 from raytrace.verify.own_reference import TIMES_THE_TOP, OwnReference
 from raytrace.verify.request import Request
 from raytrace.verify.trials import BATCHES, Goal, Trials, Workload, ladder_samples
-
-_BLIND = 0.1
-"""A test that would miss a bias of this size gives no verdict."""
-_ROUGH_SLOPE = 0.2
 
 
 def run_test(request: Request, report: Report) -> Convergence:
@@ -63,31 +59,10 @@ def run_test(request: Request, report: Report) -> Convergence:
         found = agreement(others, batches, emphasis, request.tolerance, chance)
         runs.append(Run(setup.label, trials.renderer.label, ladder, samples, others.mean, found))
 
-    warnings = [*request.warnings, *work.warnings()]
-    if (slope := runs[0].ladder.slope()) and slope.deviation > _ROUGH_SLOPE:
-        warnings.append("the slope and the predictions are rough, as they are when a few fireflies decide the error")
-    if all(run.passed for run in runs):
-        warnings += _blind_spots(request, runs)
+    warnings = *request.warnings, *work.warnings(), *doubts(request, runs, reference.image)
     seconds = work.seconds | {"total": time.perf_counter() - started + own.scene.load_seconds}
-    return Convergence(tuple(warnings), request, runs, reference, emphasis.weights, seconds)
+    return Convergence(warnings, request, runs, reference, emphasis.weights, seconds)
 
 
 def _noise(variances: Floats, truth: Batches) -> float:
     return math.sqrt(np.mean(variances / (truth.mean**2 + DARK)).clip(0))
-
-
-def _blind_spots(request: Request, runs: list[Run]) -> list[str]:
-    """For a test that found no fault. Raises `InputError` if it could hardly have found one."""
-    source, warnings = request.setups[0].scene.source, []
-    if not runs[0].image.any():
-        raise InputError(source, None, "the picture is black, so there is nothing to give a verdict on")
-    for run in runs:
-        is_own = run is runs[0]
-        subject = "" if is_own else f"against {run.label}, "
-        remedy = "a cleaner reference or a higher --spp" if is_own and request.reference else "a higher --spp"
-        cause = f"{subject}noise could hide a bias of up to {run.agreement.detectable:.1%}; try {remedy}"
-        if run.agreement.detectable_if_dark > request.tolerance + _BLIND:
-            raise InputError(source, None, f"too few samples for a verdict: {cause}")
-        if run.agreement.detectable > request.tolerance + max(SMALL_BIAS, request.tolerance):
-            warnings.append(cause)
-    return warnings

@@ -9,7 +9,7 @@ import numpy as np
 from raytrace.verify.evidence import Floats
 
 LEAST_RUNGS, MOST_RUNGS = 4, 8
-_ROUNDING = 1e-11
+ROUNDING = 1e-11
 """A relative MSE below this is that of float32 sums."""
 _STALLED = -0.5
 """An error that falls more slowly than this power of the samples is a fault."""
@@ -28,6 +28,7 @@ class Rung:
     seconds: float
     """Of one render."""
     example: Floats = field(repr=False)
+    rounding: float = ROUNDING
 
     @property
     def mse(self) -> float:
@@ -35,7 +36,7 @@ class Rung:
 
     @property
     def is_noisy(self) -> bool:
-        return self.mse > _ROUNDING
+        return self.mse > self.rounding
 
     @property
     def standard_error(self) -> float:
@@ -83,7 +84,9 @@ class Ladder:
 
         Beyond the top the slope is halfway to -1 from that of the last rungs, as the slowest errors are what is left.
         """
-        rows = np.log([[rung.spp, max(rung.mse, _ROUNDING), max(rung.seconds, 1e-9)] for rung in self.rungs])
+        rows = np.log(
+            [[rung.spp, max(rung.mse, rung.rounding, 1e-300), max(rung.seconds, 1e-9)] for rung in self.rungs]
+        )
         # A rung with less error for each sample than a higher one has only missed the fireflies.
         rows[:, 1] = np.maximum.accumulate((rows[:, 1] + rows[:, 0])[::-1])[::-1] - rows[:, 0]
         rows[:, 2] = np.maximum.accumulate(rows[:, 2])

@@ -13,7 +13,7 @@ from raytrace.rendering.result import Progress, Result
 from raytrace.verify.agreement import SMALL_BIAS, resolution
 from raytrace.verify.emphasis import Emphasis
 from raytrace.verify.evidence import Batches, Evidence, Floats, mean_of
-from raytrace.verify.ladder import Ladder, Rung
+from raytrace.verify.ladder import ROUNDING, Ladder, Rung
 from raytrace.verify.request import Setup
 
 BATCHES, RUNG_RENDERS = 16, 8
@@ -127,6 +127,7 @@ class Trials:
         batches = Batches([each.rgb for each in top])
         scales = 1 / (batches.mean**2 + DARK)
         own_error = float(np.mean(batches.variance() * scales))
+        rounding = ROUNDING * float(np.mean(batches.mean**2 * scales))
 
         def rung(spp: int, results: Iterator[Result] | list[Result]) -> Rung:
             errors, seconds = [], []
@@ -135,7 +136,7 @@ class Trials:
                 seconds.append(result.seconds["render"])
             # The mean that they are measured against has noise too, which for the top rung is their own.
             corrected = np.array(errors) + (own_error if results is top else -own_error)
-            return Rung(spp, corrected, float(np.median(seconds)), result.rgb)
+            return Rung(spp, corrected, float(np.median(seconds)), result.rgb, rounding)
 
         upper, lower = [rung(counts[-2], pilot), rung(counts[-1], top)], []
         is_unsteady = any(each.is_noisy and each.standard_error > _UNSTEADY * each.mse for each in upper)

@@ -12,6 +12,7 @@ from raytrace.image.write import write_image
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "sky.toml").write_text('image.size = [8, 8]\nlights.sky = { type = "environment", luminance = 2 }')
+    (tmp_path / "sky.json").write_text("{}")
     for name, value in {"two.exr": 2, "more.exr": 2.2, "two.png": 2, "nan.exr": np.nan}.items():
         write_image(tmp_path / name, np.full((8, 8, 3), value, np.float32), None)
     return tmp_path
@@ -41,6 +42,7 @@ def test_converge_exits_with_its_verdict(folder):
         (["sky.toml", "--spp", "2"], "too few samples for a verdict"),
         (["sky.toml", "--against", "sampler"], "--against"),
         (["sky.toml", "--against", "sampler=halton"], "render.sampler"),
+        (["sky.json", "--report", "./sky.json"], "would be overwritten"),
         (["sky.toml", "--report", "a.pdf"], "a.pdf"),
     ],
 )
@@ -71,4 +73,4 @@ def test_render_says_whether_the_noise_target_was_met(tmp_path):
     common = "render", CORNELL, "--size", "16x16", "--device", "cpu", "--json", "--noise-target"
     met, missed = (run(*common, target, cwd=tmp_path) for target in (0.1, 1e-4))
     assert [json.loads(each.stdout)["stopped_by"] for each in (met, missed)] == ["noise_target", "spp"]
-    assert "meets the target" in met.stderr and "the cap of 128 samples came first" in missed.stderr
+    assert "meets the target" in met.stderr and "the cap of 128 spp came first" in missed.stderr

@@ -66,6 +66,25 @@ def test_noise_sees_what_stratification_gains():
         assert error(result, 0.05 * covered[..., None]) == pytest.approx(result.noise, 0.25)
 
 
+def test_lamps_within_a_pixel_are_not_taken_for_fireflies():
+    """Each covers a sixteenth of its pixel, so it is mostly met by just one of the 16 samples."""
+    places = [(x, y) for x in range(-21, 22, 6) for y in range(-21, 22, 6)]
+    lamps = {
+        str(at): {"shape": "rectangle", "size": 0.25, "translate": [at[0] + 0.45, at[1] + 0.4, 0], "material": "glow"}
+        for at in places
+    }
+    tables = {"camera": overhead(48), "materials": {"glow": GLOW | {"emission": [900, 600, 300]}}, "objects": lamps}
+    truth = np.zeros((48, 48, 3))
+    truth[2::6, 3::6] = np.array([900, 600, 300]) / 16
+    result = render(tables, spp=16)
+    assert 0.5 < error(result, truth) / result.noise < 2
+
+
+def test_a_target_in_a_very_dark_picture_gets_a_warning():
+    result = render(SCENES["room"], {"lights.bulb.luminance": 0.04}, spp=64, noise_target=0.02)
+    assert "its noise is understated" in result.warnings[0]
+
+
 def test_a_picture_larger_than_what_is_watched_gets_the_same_noise(monkeypatch):
     whole = render(SCENES["room"], spp=32).noise
     monkeypatch.setattr(strata, "_MOST_WATCHED", 600)
@@ -96,7 +115,7 @@ def test_uneven_noise_takes_under_half_of_the_samples():
 def test_the_sample_cap_bounds_the_mean_and_is_named():
     result = render(SCENES["small ball"], spp=40, noise_target=1e-5)
     assert result.stopped_by == "spp" and 39 < result.spp <= 40 < result.samples.max()
-    assert "was not met: the cap of 40 samples came first" in result.warnings[-1]
+    assert "was not met: the cap of 40 spp came first" in result.warnings[-1]
 
 
 def test_the_time_limit_is_named():

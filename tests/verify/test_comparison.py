@@ -77,3 +77,18 @@ def test_without_the_flip_library(monkeypatch):
 def test_bad_input_is_named(reference, named):
     with pytest.raises(raytrace.InputError, match=named):
         raytrace.compare(NOISY, reference)
+
+
+def test_a_float_tiff_is_not_repaired(tmp_path):
+    Image.fromarray(np.float32([[-1, 2]])).save(tmp_path / "negative.tif")
+    Image.fromarray(np.float32([[1, np.nan]])).save(tmp_path / "nan.tif")
+    assert raytrace.compare(tmp_path / "negative.tif", np.float32([[0, 2]])).mse == 0.5
+    with pytest.raises(raytrace.InputError, match="nan.tif: column 1, row 0"):
+        raytrace.compare(tmp_path / "nan.tif", tmp_path / "negative.tif")
+
+
+def test_alphas_that_differ_get_a_warning():
+    assert (
+        "the alphas differ by up to 0.5"
+        in raytrace.compare(np.dstack([SMOOTH, 0 * SMOOTH[..., 0] + 0.5]), SMOOTH).warnings[0]
+    )

@@ -136,6 +136,12 @@ def test_the_rounding_of_a_file_is_no_bias(tmp_path, suffix):
     raytrace.assert_converges(scene, tmp_path / f"a.{suffix}", size=(8, 8), spp=8, tolerance=0, device="cpu")
 
 
+def with_a_small_lamp():
+    picture = truth().copy()
+    picture[12:15, 8:11] = 20
+    return picture
+
+
 def with_a_nan():
     return np.where(np.arange(24)[:, None, None] == 7, np.nan, truth())
 
@@ -147,6 +153,9 @@ def with_a_nan():
         (lambda: (truth().clip(0, 1) * 255).astype(np.uint8), {}, "is tone-mapped"),
         (lambda: linear_to_srgb(tone_map(truth(), "soft")), {}, "looks tone-mapped"),
         (lambda: truth().clip(0, 1), {}, "looks tone-mapped"),
+        (lambda: truth() ** (1 / 2.2), {}, "looks tone-mapped"),
+        (lambda: (linear_to_srgb(truth().clip(0, 1)) * 255).round(), {}, "looks tone-mapped"),
+        (with_a_small_lamp, {}, "too few samples.*near column 8, row 12"),
         (with_a_nan, {}, "column 0, row 7: the pixel is NaN"),
         (truth, {"spp": 4}, "too few samples for a verdict"),
         (lambda: truth() * np.random.default_rng(1).gamma(0.3, 1 / 0.3, (24, 24, 1)), {}, "too few samples.*cleaner"),
@@ -163,6 +172,11 @@ def test_bad_input_gets_a_message_and_no_verdict(reference, options, named):
 
 def test_a_light_ten_times_too_bright_is_not_taken_for_a_tone_map():
     assert not raytrace.converge(cornell(), truth() / truth().max(), **LOOSE)
+
+
+def test_a_very_dark_picture_has_a_slope_and_a_warning():
+    found = raytrace.converge(cornell({"lights.lamp.luminance": 16e-7}), truth() * 1e-7, **LOOSE)
+    assert found.passed and found.slope < -0.9 and "its noise is understated" in found.warnings[0]
 
 
 def test_a_black_picture_gets_no_verdict(empty_cache):

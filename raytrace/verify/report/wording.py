@@ -38,7 +38,8 @@ def _slope(facts: Facts) -> str:
 
 def _reference(reference: Facts) -> str:
     if reference["source"] == "given":
-        return f"{reference['name']}, whose noise is at most {reference['noise']:.2g}"
+        noise = f"about {reference['noise']:.2g}" if reference["noise"] else "too low to measure"
+        return f"{reference['name']}, whose noise is {noise}"
     origin = "from the cache" if reference["source"] == "cached" else "rendered"
     return f"{reference['spp']:,} spp without guiding or reuse, {origin}; noise {reference['noise']:.2g}"
 
