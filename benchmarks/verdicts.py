@@ -51,7 +51,7 @@ def failures(trials: list[Trial], references: list[Batches] | list[Floats], scal
     count = 0
     for (batches, emphasis, has_stalled), other in zip(trials, references, strict=True):
         ours = Batches([each * scale for each in batches.images])
-        evidence = other if isinstance(other, Batches) else LoneImage(other, 0.0, ours, emphasis.weights)
+        evidence = other if isinstance(other, Batches) else LoneImage(other, 0.0, ours, emphasis)
         count += has_stalled or not agreement(ours, evidence, emphasis, TOLERANCE).passed
     return count
 

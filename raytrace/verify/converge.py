@@ -36,7 +36,7 @@ def run_test(request: Request, report: Report) -> Convergence:
     ladder, batches, emphasis = trials.climb(counts)
     goal = Goal(emphasis, request.tolerance, chance)
     if given := request.reference:
-        lone = functools.partial(LoneImage, given.rgb, given.rounding(), weights=emphasis.weights)
+        lone = functools.partial(LoneImage, given.rgb, given.rounding(), emphasis=emphasis)
         batches, samples = trials.refine_at(batches, counts[-1], replace(goal, rival=lone))
         evidence: Evidence = lone(batches)
         noise = _noise((given.rgb - batches.mean) ** 2 - batches.variance(), batches)

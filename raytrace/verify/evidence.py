@@ -1,5 +1,6 @@
 """What is known of a converged picture, as weighted sums over tiles of it and the uncertainty of each."""
 
+import functools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -81,6 +82,10 @@ class Batches:
     def variance(self) -> Floats:
         """Of `mean`."""
         return mean_of(each**2 for each in self._deviations()) / (len(self.images) - 1)
+
+    def rises(self) -> Floats:
+        """What the brightest batch adds to each value of `mean`."""
+        return functools.reduce(np.maximum, self._deviations()) / (len(self.images) - 1)
 
     def tally(self, weights: Floats, side: int) -> Tally:
         count, small = len(self.images), min(side, _EVENT_SIDE)

@@ -8,6 +8,7 @@ import copy
 import numpy as np
 from scipy import ndimage
 
+from raytrace.verify.emphasis import Emphasis
 from raytrace.verify.evidence import Batches, Floats, Tally, tile_sums, weighted_tiles, with_grey
 
 _BLOCK = 4
@@ -20,6 +21,8 @@ _WHITE_GRAIN = 1.25
 _MEDIAN_SQUARE = 0.455
 """Of a standard normal number."""
 _USUAL_FREEDOM = 12.0
+_MISSED = 6
+"""Paths. A picture lacks so many of those that it should have once in 400 times."""
 _FURTHEST = 6.0
 """Standard deviations. A brighter pixel may be a firefly, but noise has no like way of making one darker."""
 
@@ -61,9 +64,23 @@ def _overall_ratio(theirs: Floats, ours: Floats) -> Floats:
     return np.array([np.median(one[other > 0] / other[other > 0]) if other.any() else 1.0 for one, other in blocks])
 
 
+def _without_patterns(residual: Floats, emphasis: Emphasis) -> Floats:
+    patterns, weights = np.stack(list(emphasis.patterns().values()), -1), emphasis.weights[..., None]
+    amounts = np.linalg.lstsq((patterns * weights).reshape(-1, 3), (residual * weights).reshape(-1, 3))[0]
+    return residual - patterns @ amounts
+
+
+class _Noise:
+    def __init__(self, residual: Floats, weights: Floats) -> None:
+        self.clumping, self.freedom = _clumping(residual * weights[..., None])
+        self.residual = with_grey(residual)
+        self.grain = _grain(self.residual)
+        self.usual = _usual(self.grain**2)
+
+
 class LoneImage:
-    def __init__(self, image: Floats, rounding: Floats | float, ours: Batches, weights: Floats) -> None:
-        self.mean, self.rounding, self._ours, self._weights = image.astype(float), rounding, ours, weights
+    def __init__(self, image: Floats, rounding: Floats | float, ours: Batches, emphasis: Emphasis) -> None:
+        self.mean, self.rounding, self._ours = image.astype(float), rounding, ours
         # Without the overall ratio, a plain error of scale would turn every edge into noise.
         residual = self.mean - ours.mean * _overall_ratio(self.mean, ours.mean)
         usual = _usual(_grain(residual) ** 2)
@@ -71,33 +88,34 @@ class LoneImage:
         is_noisy = own_noise > 1e-12 * ours.mean**2
         self._times_noisier = max(float(np.median(usual[is_noisy] / own_noise[is_noisy])), 1) if is_noisy.any() else 1
         reach = _FURTHEST * np.sqrt(usual + 3 * self._times_noisier * own_noise)
+        self._own_rises = with_grey(ours.rises())
+        self._whole = _Noise(np.maximum(residual, -reach), emphasis.weights)
+        # So would a shift or a blur, in the test for just those.
+        self._aligned = _Noise(_without_patterns(residual, emphasis), emphasis.weights)
         self.floor: LoneImage | None = None
-        self._read_grain(np.maximum(residual, -reach))
         if (residual > reach).any():
-            floor = copy.copy(self)
+            self.floor = floor = copy.copy(self)
             floor.mean = self.mean - (residual - reach).clip(0)
-            floor._read_grain(residual.clip(-reach, reach))
-            self.floor = floor
+            floor._whole = _Noise(residual.clip(-reach, reach), emphasis.weights)
 
-    def _read_grain(self, residual: Floats) -> None:
-        self._clumping, self._freedom = _clumping(residual * self._weights[..., None])
-        self._residual = with_grey(residual)
-        self._grain = _grain(self._residual)
-        self._usual = _usual(self._grain**2)
+    def _unseen(self, scales: Floats) -> Floats:
+        """It may have too few samples to hold any of the brightest paths of ours, and each would weigh more in it."""
+        rises = (self._own_rises * scales).reshape(-1, self._own_rises.shape[-1])
+        count = min(int(_MISSED * self._times_noisier), len(rises))
+        return np.partition(rises, -count, 0)[-count:].sum(0) / _MISSED
 
     def tally(self, weights: Floats, side: int) -> Tally:
         value, scales = weighted_tiles(self.mean, weights, side), np.abs(weights[..., None])
-        blocks = tile_sums(self._residual * scales, min(side, _BLOCK))
-        # It may have too few samples to hold even one of the fireflies that our renders have shown.
-        unseen = self._ours.tally(np.abs(weights), 1).rise * self._times_noisier
+        noise, unseen = self._aligned if weights.min() < 0 else self._whole, self._unseen(scales)
+        blocks = tile_sums(noise.residual * scales, min(side, _BLOCK))
         rise = np.maximum(np.minimum(blocks, _grain(blocks)).max((0, 1)), unseen)
         if side == 1:
             # One bright pixel may always be a firefly.
             return Tally(value, blocks.clip(0) ** 2, 1.0, rise, 0.0)
-        shares = (self._grain * scales) ** 2
-        seen, squares, usual = (tile_sums(each, side) for each in (shares, shares**2, self._usual * scales**2))
-        freedom = 1 / (1 / (_USUAL_FREEDOM + 1.5 * seen**2 / np.maximum(squares, 1e-300)) + 1 / self._freedom)
-        both = np.maximum(seen, usual) * (self._clumping / _WHITE_GRAIN)
+        shares = (noise.grain * scales) ** 2
+        seen, squares, usual = (tile_sums(each, side) for each in (shares, shares**2, noise.usual * scales**2))
+        freedom = 1 / (1 / (_USUAL_FREEDOM + 1.5 * seen**2 / np.maximum(squares, 1e-300)) + 1 / noise.freedom)
+        both = np.maximum(seen, usual) * (noise.clumping / _WHITE_GRAIN)
         own = (both - self._ours.tally(weights, side).variance).clip(0)
         return Tally(
             value,

@@ -40,7 +40,7 @@ def judge(seed, noise, kind, ours=TRUTH, tolerance=0.0):
     if kind == "exact":
         return agreement(batches, Exact(TRUTH), emphasis, tolerance)
     image = np.mean([noise(rng, TRUTH) for _ in range(1 if kind == "noisy image" else 32)], 0)
-    return agreement(batches, LoneImage(image, 0.0, batches, emphasis.weights), emphasis, tolerance)
+    return agreement(batches, LoneImage(image, 0.0, batches, emphasis), emphasis, tolerance)
 
 
 @pytest.mark.parametrize(
@@ -101,6 +101,10 @@ def test_another_filter_is_told_from_noise():
     assert "softer" in judge(4, white, "noisy image", blurred, 0.001).findings[4].detail
 
 
+def test_a_shift_by_a_whole_pixel_is_not_taken_for_noise():
+    assert "further down" in judge(5, white, "clean image", np.roll(TRUTH, 1, 0), 0.001).findings[4].detail
+
+
 def test_a_mirrored_picture_is_not_taken_for_noise():
     assert not judge(5, white, "clean image", TRUTH[::-1]).passed
 
@@ -115,5 +119,5 @@ def test_fireflies_in_the_reference_are_no_fault_and_do_not_hide_a_darker_pictur
     emphasis, batches = Emphasis.from_pilot([TRUTH]), Batches([white(rng, TRUTH * scale) for _ in range(16)])
     image = white(rng, TRUTH, 0.005)
     image[[10, 20, 33], [7, 40, 21]] *= 80
-    found = agreement(batches, LoneImage(image, 0.0, batches, emphasis.weights), emphasis, 0.001)
+    found = agreement(batches, LoneImage(image, 0.0, batches, emphasis), emphasis, 0.001)
     assert found.passed == (scale == 1) and found.detectable_if_dark < 0.01 < found.detectable

@@ -66,7 +66,7 @@ def test_a_missing_bounce_and_a_scaled_light_fail(keys, way):
 def test_a_clamp_fails(monkeypatch):
     develop = film.Film.develop
     monkeypatch.setattr(film.Film, "develop", lambda self: (develop(self)[0].clip(0, 0.15), *develop(self)[1:]))
-    assert "darker" in raytrace.converge(cornell(), truth(), **LOOSE).to_dict()["verdict"]
+    assert "darker" in raytrace.converge(cornell(), truth(), **QUICK).to_dict()["verdict"]
 
 
 def test_a_fault_of_path_reuse_fails_against_the_own_reference(monkeypatch, empty_cache):
