@@ -8,7 +8,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-BENCHMARKS = ("assembly", "throughput", "time_to_error", "threads", "lamps", "start_up", "scale", "noise", "verdicts")
+BENCHMARKS = (
+    "assembly",
+    "throughput",
+    "time_to_error",
+    "threads",
+    "lamps",
+    "start_up",
+    "scale",
+    "converge_time",
+    "noise",
+    "verdicts",
+)
 
 scenes = [Path(word) for word in sys.argv[1:] if word.lower().endswith(".xml")]
 names = [word for word in sys.argv[1:] if not word.lower().endswith(".xml")]
