@@ -15,15 +15,17 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from raytrace.scene.camera import Camera
+from raytrace.scene.classic_materials import Lobe
 from raytrace.scene.color import Color, Reflectance
 from raytrace.scene.description import Description
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.lights import LIGHT_KINDS, Emitter
-from raytrace.scene.materials import MATERIAL_KINDS, Surface
+from raytrace.scene.materials import MATERIAL_KINDS
 from raytrace.scene.metals import METALS
 from raytrace.scene.objects import OBJECT_KINDS, Placed
 from raytrace.scene.problems import shown
 from raytrace.scene.settings import ImageSettings, RenderSettings
+from raytrace.scene.surface import Surface
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
 from raytrace.scene.values import LARGEST, Matrix, Table
 
@@ -44,6 +46,7 @@ def _reference() -> Iterator[str]:
     yield from _section("### `[image]`", ImageSettings)
     yield from _section("### `[render]`", RenderSettings)
     yield from _kinds("### `[materials.NAME]`", Surface, MATERIAL_KINDS)
+    yield from _section("#### A lobe of `lafortune`", Lobe)
     yield "#### Named metals"
     yield ", ".join(f"`{name}`" for name in METALS) + ". `raytrace/scene/metals.py` names the source of each."
     yield from _section("### Texture tables", Texture)
@@ -108,7 +111,7 @@ def _value(annotation: Any) -> str:
         return ", ".join(f"`{choice}`" for choice in arguments)
     if origin is tuple:
         if arguments[1] is ...:
-            return "list of keyframes"
+            return "list of lobes" if arguments[0] is Lobe else "list of keyframes"
         return f"{len(arguments)} × {_value(arguments[0])}"
     if origin is dict:
         return "table of names" if arguments[1] is str else "named tables"

@@ -31,12 +31,13 @@ def estimated_bytes(scene: Scene, instances: Sequence[Instances]) -> dict[str, i
     scenes = scenes_within(scene)
     textures = {id(each.pixels): each.pixels for inner in scenes for each in inner.assets.textures.values()}
     probes = {id(probe): probe for inner in scenes for probe in inner.assets.probes.values()}
+    brdfs = {id(table): table.nbytes for inner in scenes for table in inner.assets.brdfs.values()}
     width, height = scene.description.image.size
     parts = {
         "geometry": _geometry(instances),
         "textures": sum(map(_texture, textures.values())),
         "probes": sum(probe.nbytes + 4 * min(probe[..., 0].size, _MOST_PROBE_CELLS) for probe in probes.values()),
-        "tables": _TABLES + _MATERIAL * sum(len(inner.description.materials) for inner in scenes),
+        "tables": _TABLES + sum(brdfs.values()) + _MATERIAL * sum(len(inner.description.materials) for inner in scenes),
         "film": _PIXEL * width * height,
     }
     return parts | {"total": sum(parts.values())}

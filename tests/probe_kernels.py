@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from classic_models import tabulated
 
 from raytrace.kernels import devices
 from raytrace.kernels.bsdf.recipes import make_bsdf
@@ -62,7 +63,8 @@ def _run(
             )
             out[0:3], out[3], out[4:7], out[7:10], out[10] = r.value, r.light_pdf, r.direction, r.weight, r.pdf
         elif ti.static(step == SKETCH):
-            sketch = sketch_of(make_bsdf(scene, Material(scene.records, number), a, True))
+            material = Material(scene.records, number)
+            sketch = sketch_of(scene, make_bsdf(scene, material, a, True), material)
             body = sketch.albedo * fade(sketch.is_coated, a.z) * fade(sketch.is_coated, b.z) / np.pi
             out[0:3] = (body + sketch.shine * highlight(sketch.alpha, UP, a, b)) * b.z
         elif ti.static(step == SAMPLE_LIGHT):
@@ -108,7 +110,13 @@ class Packed:
         a, b, u = np.atleast_2d(a, b, u)
         rows = np.zeros((max(len(a), len(b), len(u)), 12), np.float32)
         rows[:, 0:3], rows[:, 3:6], rows[:, 6:10], rows[:, 10:] = a, b, u, self.horizon
-        _run(Features(general=True, motion=False), *self._packed.arrays, step, number, rows)
+        _run(
+            Features(general=True, motion=False, classic=self._packed.features.classic),
+            *self._packed.arrays,
+            step,
+            number,
+            rows,
+        )
         return rows.astype(float)
 
     def _material(self):
@@ -156,4 +164,5 @@ class Packed:
 
 
 def packed_material(material):
-    return Packed({"materials": {"m": material}, "objects": {"o": {"shape": "sphere", "material": "m"}}})
+    assets = {"brdfs": {material["file"]: tabulated(material["file"])}} if material["type"] == "measured" else {}
+    return Packed({"materials": {"m": material}, "objects": {"o": {"shape": "sphere", "material": "m"}}}, **assets)

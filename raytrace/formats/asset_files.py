@@ -1,4 +1,4 @@
-"""Finds and reads one mesh, texture or probe. Each reader is imported only when it is needed."""
+"""Finds and reads one mesh, texture, table or probe. Each reader is imported only when it is needed."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,6 +22,10 @@ def read_asset(kind: str, path: Path | str, layout: str, key: Key, warn: Warn) -
         from raytrace.formats.meshes import read_mesh
 
         return read_mesh(path, warn)
+    if kind == "brdfs":
+        from raytrace.formats.merl import read_merl
+
+        return read_merl(path)
     if kind == "textures":
         from raytrace.image.read import read_image
 

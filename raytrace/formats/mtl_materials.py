@@ -8,7 +8,8 @@ from raytrace.formats.mtl import Definition
 from raytrace.formats.mtl_maps import Maps, Table, brief
 from raytrace.formats.mtl_pictures import Pictures
 from raytrace.image.srgb import srgb_to_linear
-from raytrace.scene.materials import IOR_RANGE, MATERIAL_KINDS
+from raytrace.scene.materials import MATERIAL_KINDS
+from raytrace.scene.surface import IOR_RANGE
 
 _FRACTIONS = {"pr": "roughness", "pm": "metallic", "ps": "sheen", "pc": "clearcoat", "pcr": "clearcoat_roughness"}
 _FRACTIONS |= {"aniso": "anisotropic", "anisor": "anisotropic_rotation"}

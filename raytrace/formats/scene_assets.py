@@ -1,4 +1,4 @@
-"""Gathers the meshes, models, textures and probes that a description names."""
+"""Gathers the meshes, models, textures, tables and probes that a description names."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -17,6 +17,7 @@ from raytrace.formats.request import Parts, Request
 from raytrace.formats.scene_syntax import plain_scene
 from raytrace.formats.validation import validate
 from raytrace.scene.assets import Assets, Mesh
+from raytrace.scene.classic_materials import Measured
 from raytrace.scene.description import Description, Origin, Scene, image_textures
 from raytrace.scene.frozen import FrozenDict
 from raytrace.scene.lights import EnvironmentLight
@@ -42,7 +43,7 @@ def read_assets(description: Description, store: AssetStore) -> Assets:
             _check_names(placed, name, models[name].description.materials, store)
     models |= {name: model for name, model in store.origin.supplied.models.items() if name in description.objects}
 
-    tables: dict[str, dict[str, Any]] = {"meshes": meshes, "models": models, "textures": {}, "probes": {}}
+    tables: dict[str, dict[str, Any]] = {"meshes": meshes, "models": models, "textures": {}, "probes": {}, "brdfs": {}}
     for wanted in pictures:
         picture = _plain_asset(wanted, store)
         earlier = tables[wanted.kind].setdefault(wanted.name, picture)
@@ -73,6 +74,9 @@ def _objects(description: Description, store: AssetStore) -> Iterator[tuple[Want
 def _pictures(description: Description) -> Iterator[Wanted]:
     for place, texture in image_textures(description):
         yield Wanted("textures", texture.file, "", (*parse_key(place), "file"))
+    for name, material in description.materials.items():
+        if isinstance(material, Measured):
+            yield Wanted("brdfs", material.file, "", ("materials", name, "file"))
     for name, light in description.lights.items():
         if isinstance(light, EnvironmentLight) and light.file is not None:
             yield Wanted("probes", light.file, light.layout, ("lights", name, "file"))

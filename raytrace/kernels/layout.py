@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from raytrace.kernels.language import Expr, macro
 from raytrace.kernels.records import Record, integer, real
+from raytrace.scene.assets import TABLE_SHAPE
 
 
 class Arrays(NamedTuple):
@@ -37,6 +38,8 @@ class Features(NamedTuple):
     motion: bool
     simple: bool = False
     """The simple integrator in place of the path tracer."""
+    classic: bool = False
+    """The lobes of `bsdf.classic`."""
 
     @property
     def name(self) -> str:
@@ -49,7 +52,7 @@ class SceneView:
     _data_oriented = True
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
-        self.general, self.motion, self.simple = features
+        self.general, self.motion, self.simple, self.classic = features
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]
         self.settings = Settings(self.records, 0)
@@ -76,7 +79,9 @@ NO_LINK = -1
 MOST_LEAVES = 2**24 - 1
 
 MESH, SPHERE, DISK, CYLINDER = range(4)
-LAMBERT, MIRROR, METAL, CONDUCTOR, GLASS, PLASTIC, BURLEY, CONSERVING, MIX = range(9)
+LAMBERT, MIRROR, METAL, CONDUCTOR, GLASS, PLASTIC = range(6)
+OREN_NAYAR, MICROFACET, PHONG, BLINN_PHONG, LAFORTUNE, WARD, ASHIKHMIN_SHIRLEY, MEASURED = range(6, 14)
+BURLEY, CONSERVING, MIX = range(14, 17)
 TRIANGLE_LIGHT, BALL_LIGHT, SHAPE_LIGHT, POINT_LIGHT, SPOT_LIGHT, SUN_LIGHT, PROBE_LIGHT, UNIFORM_LIGHT = range(8)
 PERSPECTIVE, ORTHOGRAPHIC, PANORAMA = range(3)
 SMOOTH_FADE, LINEAR_FADE, SQUARED_FADE, QUARTIC_FADE = range(4)
@@ -88,6 +93,7 @@ NEEDS_UV, NEEDS_TANGENTS, TANGENTS_OF_SECOND_UV, HAS_NORMAL_MAP, HAS_BUMP_MAP = 
 TINTS_COLOR, TINTS_EMISSION, TINTS_OPACITY, FLIPPED, BLACK_BACK, HIDDEN_BACK = (1 << bit for bit in range(12, 18))
 SHORT = 1 << 18
 """It is Lambertian, and needs no field after its colour."""
+UNNORMALIZED, SCHLICK_MASKING = 1 << 19, 1 << 20
 
 FILTER_STEPS = 1024
 TABLED_STEPS = 2
@@ -271,9 +277,26 @@ class Material(Record):
     heights = real(4)
     """A step back and forth in U, then in V."""
     slope_from_heights = real(2)
+    shininess = real()
+    """Or Oren and Nayar's sigma: one more word would make every hit copy eight."""
+    shininess_v = real()
+    lobes = integer()
+    """The address of a `MeasuredTable`, or of a count that `CosineLobe` records follow."""
 
 
 MATERIAL_WORDS = -(-Material.SIZE // WIDTH) * WIDTH
+
+
+class CosineLobe(Record):
+    color = real(3)
+    matrix = real(3, 3)
+    exponent = real()
+
+
+class MeasuredTable(Record):
+    values = integer()
+    cdf = real(TABLE_SHAPE[0] + 1)
+    """Over its rows of half angles."""
 
 
 class Cluster(Record):

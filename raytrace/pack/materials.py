@@ -6,12 +6,23 @@ from typing import Any
 import numpy as np
 
 from raytrace.kernels import layout
+from raytrace.pack.measured import pack_measured
 from raytrace.pack.recipes import flags_of, recipe
 from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker, Use
 from raytrace.scene.assets import Assets
+from raytrace.scene.classic_materials import (
+    MOST_SHININESS,
+    MOST_SIGMA,
+    Classic,
+    Highlighted,
+    Lafortune,
+    Measured,
+    OrenNayar,
+)
 from raytrace.scene.description import Scene
-from raytrace.scene.materials import IOR_RANGE, Material, Mix, Surface, Unlit
+from raytrace.scene.materials import Material, Mix, Unlit
+from raytrace.scene.surface import IOR_RANGE, Surface
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
 
 _FRACTION, _REFLECTANCE = Use(1, high=1.0), Use(3, is_color=True, high=1.0)
@@ -23,9 +34,12 @@ _USES = dict.fromkeys(("color", "transmittance", "sheen_color"), _REFLECTANCE) |
     "eta": Use(3),
     "k": Use(3),
     "absorption": Use(3),
+    "shininess": Use(1, high=MOST_SHININESS),
+    "shininess_v": Use(1, high=MOST_SHININESS),
     "normal": Use(3, high=1.0),
 }
-_ABSENT = {"ior": 1.0, "roughness_v": -1.0, "sheen_roughness": -1.0, "clearcoat_roughness": -1.0}
+_OWN_USES = (OrenNayar, "shininess", Use(1, high=MOST_SIGMA)), (Highlighted, "specular_color", _REFLECTANCE)
+_ABSENT = {"ior": 1.0} | dict.fromkeys(("roughness_v", "sheen_roughness", "clearcoat_roughness", "shininess_v"), -1.0)
 # What must be known of a mix before one of its materials is chosen.
 _NEEDED_EARLY = layout.SEE_THROUGH | layout.NEEDS_UV | layout.NEEDS_TANGENTS | layout.HAS_BUMP_MAP
 
@@ -73,6 +87,8 @@ class MaterialPacker:
         self._packed: dict[tuple[int, bool], tuple[PackedMaterial, Finish]] = {}
         self.glows: set[tuple[float, ...]] = set()
         self.are_all_plain = self.are_all_sampled = True
+        self.has_classic = False
+        self._tables: dict[int, dict[str, Any]] = {}
 
     def pack(self, finish: Finish) -> PackedMaterial:
         key = id(finish.material), finish.is_flipped
@@ -83,7 +99,8 @@ class MaterialPacker:
     def _write(self, finish: Finish) -> PackedMaterial:
         material = finish.material
         flags = flags_of(material) | layout.FLIPPED * finish.is_flipped
-        fields = self._fields(material, finish.scene.assets)
+        fields = self._fields(material, finish.scene.assets) | self._lobes(material, finish.scene.assets)
+        self.has_classic |= isinstance(material, Classic)
         glow = (material.emission, material.opacity, material.two_sided_emission) if _can_be_sampled(material) else None
         parts = []
         if isinstance(material, Mix):
@@ -116,7 +133,8 @@ class MaterialPacker:
         bindings: list[_Binding] = []
         for name, value in values.items():
             if isinstance(value, ImageTexture | CheckerTexture):
-                use = _USES.get(name, _FRACTION)
+                own = (use for owner, key, use in _OWN_USES if key == name and isinstance(material, owner))
+                use = next(own, _USES.get(name, _FRACTION))
                 lookup = self._textures.lookup(value, use, assets)
                 texture = self._store.add(layout.Texture, **lookup.fields)
                 bindings.append((texture, getattr(layout.Material, name).offset, use.size, value.uv_set))
@@ -132,6 +150,20 @@ class MaterialPacker:
                 material.bump_map, assets, bindings
             )
         return fields | {"bindings": self._store.add_ints(bindings), "binding_count": len(bindings)}
+
+    def _lobes(self, material: Material, assets: Assets) -> dict[str, Any]:
+        """The fields that lead to records of their own."""
+        if isinstance(material, Measured):
+            table = assets.brdfs[material.file]
+            if id(table) not in self._tables:
+                self._tables[id(table)] = pack_measured(table, self._store)
+            return self._tables[id(table)]
+        if isinstance(material, Lafortune):
+            address = self._store.add_ints([len(material.lobes)])
+            for lobe in material.lobes:
+                self._store.add(layout.CosineLobe, **dict(lobe))
+            return {"lobes": address}
+        return {}
 
     def _bind_heights(self, bump: ImageTexture | CheckerTexture[Any], assets: Assets, bindings: list[_Binding]) -> Any:
         """Four copies of the map, shifted for central differences. Returns the span of each in U and V."""

@@ -1,9 +1,19 @@
 """What each kind of material asks of the kernels: its kind, its values and its flags."""
 
 from raytrace.kernels import layout
+from raytrace.scene.classic_materials import (
+    AshikhminShirley,
+    Classic,
+    Lafortune,
+    Measured,
+    Microfacet,
+    OrenNayar,
+    Phong,
+    Ward,
+)
 from raytrace.scene.materials import Conductor, Disney, Faceted, Glass, Lambert, Material, Mix, Plastic, Unlit
 from raytrace.scene.metals import METALS
-from raytrace.scene.textures import Parameter, Texture
+from raytrace.scene.textures import CheckerTexture, ImageTexture, Parameter, Texture
 
 BLACK = (0.0, 0.0, 0.0)
 _DISNEY_KEYS = (
@@ -42,6 +52,50 @@ def recipe(material: Material) -> tuple[int, dict[str, Parameter]]:
             has_inside = material.transmission != 0 and not material.thin
             values = own(*_DISNEY_KEYS, *["absorption"] * has_inside) | {"color": material.base_color}
             return layout.BURLEY if material.energy == "burley" else layout.CONSERVING, values
+        case _:
+            kind, given = _classic(material)
+            return kind, own() | {key: value for key, value in given.items() if value is not None}
+
+
+def _classic(material: Classic) -> tuple[int, dict[str, Parameter | None]]:
+    match material:
+        case OrenNayar():
+            return layout.OREN_NAYAR, {"color": material.color, "shininess": material.sigma}
+        case Microfacet():
+            roughness = material.roughness if material.glossiness is None else _complement(material.glossiness)
+            return layout.MICROFACET, {
+                "color": material.base_color,
+                "metallic": material.metallic,
+                "roughness": roughness,
+            }
+        case Lafortune():
+            return layout.LAFORTUNE, {"color": material.diffuse}
+        case Measured():
+            return layout.MEASURED, {}
+    colors: dict[str, Parameter | None] = {"color": material.diffuse, "specular_color": material.specular}
+    match material:
+        case Phong():
+            return layout.PHONG if material.type == "phong" else layout.BLINN_PHONG, colors | {
+                "shininess": material.shininess
+            }
+        case Ward():
+            return layout.WARD, colors | {"roughness": material.roughness, "roughness_v": material.roughness_v}
+        case AshikhminShirley():
+            return layout.ASHIKHMIN_SHIRLEY, colors | {
+                "shininess": material.shininess,
+                "shininess_v": material.shininess_v,
+            }
+
+
+def _complement(value: Parameter) -> Parameter:
+    if isinstance(value, CheckerTexture):
+        return value.model_copy(update={"checker": tuple(1 - each for each in value.checker)})
+    if isinstance(value, ImageTexture):
+        low, high = value.range or (BLACK, value.factor)
+        ends = tuple(tuple(1 - each for each in end) for end in (low, high))
+        return value.model_copy(update={"range": ends, "factor": (1.0, 1.0, 1.0)})
+    assert isinstance(value, float)
+    return 1 - value
 
 
 def _takes_light(material: Material) -> bool:
@@ -53,12 +107,18 @@ def _takes_light(material: Material) -> bool:
     return not isinstance(material, Unlit)
 
 
+def _is_anisotropic(material: Material) -> bool:
+    if isinstance(material, Lafortune):
+        return not all(lobe.is_isotropic for lobe in material.lobes)
+    has_two = any(getattr(material, key, None) is not None for key in ("roughness_v", "shininess_v"))
+    return has_two or getattr(material, "anisotropic", 0) != 0
+
+
 def flags_of(material: Material) -> int:
     is_unlit, is_thin = isinstance(material, Unlit), getattr(material, "thin", False)
     emits = material.emission != BLACK or is_unlit
     bump = material.bump_map if isinstance(material.bump_map, Texture) else None
-    is_anisotropic = getattr(material, "anisotropic", 0) != 0 or getattr(material, "roughness_v", None) is not None
-    needs_tangents = bool(bump or material.normal_map) or is_anisotropic
+    needs_tangents = bool(bump or material.normal_map) or _is_anisotropic(material)
     is_textured = any(isinstance(value, Texture) for _, value in material)
     is_matte = is_unlit or (isinstance(material, Lambert) and material.transmittance == BLACK)
     has_holes = (material.opacity != 1 or material.vertex_opacity) and material.opacity_cutoff != 0
@@ -68,7 +128,9 @@ def flags_of(material: Material) -> int:
         layout.SEE_THROUGH: has_holes or (isinstance(material, Glass) and is_thin),
         layout.TAKES_LIGHT: _takes_light(material),
         layout.THIN: is_thin,
-        layout.BECKMANN: isinstance(material, Faceted) and material.distribution == "beckmann",
+        layout.BECKMANN: isinstance(material, Faceted | Microfacet) and material.distribution == "beckmann",
+        layout.UNNORMALIZED: isinstance(material, Phong) and not material.normalized,
+        layout.SCHLICK_MASKING: isinstance(material, Microfacet) and material.masking == "schlick",
         layout.NONLINEAR: isinstance(material, Plastic) and material.nonlinear,
         layout.NEEDS_UV: is_textured or needs_tangents or material.vertex_colors or material.vertex_opacity,
         layout.NEEDS_TANGENTS: needs_tangents,

@@ -83,7 +83,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     moves = store.holds(MotionKey)
     is_plain = len(geometry.instances) == 1 and materials.are_all_plain
     is_simple = render.integrator == "simple"
-    features = Features(general=moves or is_simple or not is_plain, motion=moves, simple=is_simple)
+    features = Features(moves or is_simple or not is_plain, moves, is_simple, materials.has_classic)
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     return PackedScene(
         features, arrays, clusters, geometry.origin, triangles, np.reshape(sorted(materials.glows), (-1, 3))

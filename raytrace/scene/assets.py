@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from raytrace.scene.description import Scene
 
+TABLE_SHAPE = 90, 90, 180
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -64,5 +66,7 @@ class Assets:
     textures: dict[str, Raster] = field(default_factory=dict)
     probes: dict[str, NDArray[np.float32]] = field(default_factory=dict)
     """(height, width, 3) linear lat-long maps: +Y in the top row, -Z at the centre, +X three quarters across."""
+    brdfs: dict[str, NDArray[np.float32]] = field(default_factory=dict)
+    """(*TABLE_SHAPE, 3) by half angle, difference angle and its azimuth. A negative value was not measured."""
     models: dict[str, "Scene"] = field(default_factory=dict)
     """By the name of the object, for each whose file brings materials or objects of its own."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from classic_models import CLASSIC
 from directions import cap_grid, chi_square, random_directions, towards, uniform_numbers
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -25,6 +26,7 @@ MATERIALS = {
     "beckmann glass": {"type": "glass", "roughness": 0.7, "roughness_v": 0.55, "distribution": "beckmann"},
     "plastic": {"type": "plastic", "color": [0.1, 0.2, 0.05], "roughness": 0.4, "nonlinear": True},
     "beckmann plastic": {"type": "plastic", "roughness": 0.5, "distribution": "beckmann", "ior": 1.9},
+    **CLASSIC,
 } | {
     f"{name}, {energy}": disney(energy=energy, **keys)
     for energy in ("burley", "conserve")
@@ -63,7 +65,7 @@ def test_directions_follow_the_density(name, polar, from_front):
     assert p_value(material, material, towards(polar, 25), from_front) > 1e-4
 
 
-@pytest.mark.parametrize("name", ["lambert", "metal", "everything, conserve"])
+@pytest.mark.parametrize("name", ["lambert", "metal", "everything, conserve", "ward"])
 def test_what_a_map_tilts_below_the_surface_is_folded_back(name):
     material = packed_material(MATERIALS[name] | {"bump_map": {"checker": [0, 1]}})
     unfolded, material.horizon = albedo(material, towards(20)), towards(40)[::2]
@@ -73,7 +75,7 @@ def test_what_a_map_tilts_below_the_surface_is_folded_back(name):
     assert p_value(material, material, towards(20)) > 1e-4
 
 
-@pytest.mark.parametrize("name", ["lambert", "paper", "plastic", "everything, conserve"])
+@pytest.mark.parametrize("name", ["lambert", "paper", "plastic", "everything, conserve", "oren_nayar", "phong"])
 def test_steered_directions_follow_their_density_and_carry_the_same_light(name):
     material = packed_material(MATERIALS[name])
     unsteered = albedo(material, towards(20))

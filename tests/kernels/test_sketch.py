@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from classic_models import CLASSIC
 from probe_kernels import packed_material
 
 COLOR = [0.9, 0.4, 0.05]
@@ -11,6 +12,8 @@ MATERIALS = [
     {"type": "mirror", "color": COLOR, "roughness": 0.7},
     *({"type": "plastic", "color": COLOR, "roughness": each} for each in (0, 0.3, 0.6, 0.8, 1)),
     {"type": "plastic", "color": COLOR, "roughness": 0.2, "ior": 2.2},
+    *(CLASSIC[name] for name in ("oren_nayar", "phong", "ward", "microfacet", "schlick")),
+    CLASSIC["ashikhmin_shirley"] | {"specular": 0.04},
     *(
         {"type": "disney", "base_color": COLOR, "energy": energy} | keys
         for energy in ("conserve", "burley")

@@ -5,7 +5,7 @@ import math
 from raytrace.formats.gltf.anisotropy import anisotropy
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.textures import Table, Textures
-from raytrace.scene.materials import IOR_RANGE
+from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST, SMALLEST
 
 _SPECULAR_UNIT = 0.08

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.formats.merl import encode_merl
 from raytrace.formats.native.folder import Folder
 from raytrace.formats.native.mesh_ply import encode_ply
 from raytrace.formats.native.pictures import encode_picture, original
@@ -21,19 +22,25 @@ class Files:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._meshes: dict[int, str] = {}
+        self._encoded: dict[int, str] = {}
         self._pictures: dict[int, tuple[str, bool]] = {}
         self._copies: dict[Path, str] = {}
 
     def mesh(self, scene: Scene, name: str) -> str:
         mesh = scene.assets.meshes[name]
-        if id(mesh) not in self._meshes:
-            self._meshes[id(mesh)] = self._folder.add(name, ".ply", encode_ply(mesh))
-        return self._meshes[id(mesh)]
+        if id(mesh) not in self._encoded:
+            self._encoded[id(mesh)] = self._folder.add(name, ".ply", encode_ply(mesh))
+        return self._encoded[id(mesh)]
 
     def texture(self, scene: Scene, name: str) -> str:
         pixels = scene.assets.textures[name].pixels
         return self._picture(scene, name, pixels, lambda path: read_image(path, _ignore).pixels)[0]
+
+    def brdf(self, scene: Scene, name: str) -> str:
+        table = scene.assets.brdfs[name]
+        if id(table) not in self._encoded:
+            self._encoded[id(table)] = self._folder.add(name, ".binary", encode_merl(table))
+        return self._encoded[id(table)]
 
     def probe(self, scene: Scene, name: str, layout: str, is_mirrored: bool) -> dict[str, Any]:
         """The keys that replace the light's own."""

@@ -6,6 +6,7 @@ from collections.abc import Container
 from raytrace.formats.native.files import Files
 from raytrace.formats.native.placing import Placing, Table
 from raytrace.formats.native.tables import written
+from raytrace.scene.classic_materials import Measured
 from raytrace.scene.description import VERSION, Scene
 from raytrace.scene.lights import AreaLight, EnvironmentLight, Light
 from raytrace.scene.materials import Mix
@@ -105,6 +106,8 @@ class _Flattener:
         for key, value in material:
             if isinstance(value, ImageTexture):
                 keys[key]["file"] = self._files.texture(owner, value.file)
+        if isinstance(material, Measured):
+            keys["file"] = self._files.brdf(owner, material.file)
         if isinstance(material, Mix):
             keys["materials"] = [self._material_name(owner, part) for part in material.materials]
         return keys

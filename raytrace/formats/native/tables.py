@@ -8,7 +8,7 @@ from typing import Any
 import tomli_w
 
 from raytrace.scene.camera import Camera
-from raytrace.scene.materials import Surface
+from raytrace.scene.surface import Surface
 from raytrace.scene.textures import Texture
 from raytrace.scene.values import Table
 

@@ -7,7 +7,8 @@ import numpy as np
 from raytrace.formats.pbrt.context import Context, Keys
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, Value, grey, written
-from raytrace.scene.materials import IOR_RANGE, Conductor, Disney, Glass, Lambert, Mix, Plastic
+from raytrace.scene.materials import Conductor, Disney, Glass, Lambert, Mix, Plastic
+from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST, Table
 
 _CLASSES: dict[str, type[Table]] = {"lambert": Lambert, "metal": Conductor, "mirror": Conductor, "glass": Glass}

@@ -2,6 +2,7 @@
 
 from raytrace.kernels.bsdf import ggx
 from raytrace.kernels.bsdf.albedo import plastic_coat
+from raytrace.kernels.bsdf.classic.models import is_classic, prepare
 from raytrace.kernels.bsdf.dielectric import Dielectric
 from raytrace.kernels.bsdf.disney import make_disney
 from raytrace.kernels.bsdf.facets import Facets
@@ -84,6 +85,9 @@ def make_bsdf(scene: Ref, material: Ref, wo: Ref, from_front: Bool) -> Bsdf:
         _glass(bsdf, material)
     elif bsdf.kind == PLASTIC:
         _plastic(scene, bsdf, material, wo)
+    elif is_classic(scene, material):
+        if ti.static(scene.classic):
+            prepare(scene, bsdf, material, wo)
     else:
         make_disney(scene, bsdf, material, wo)
     return bsdf

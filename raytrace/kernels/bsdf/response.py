@@ -1,6 +1,7 @@
 """All that a path asks of a material at one hit."""
 
 from raytrace.kernels.bsdf import dielectric, diffuse, mixture
+from raytrace.kernels.bsdf.classic import models
 from raytrace.kernels.bsdf.recipes import make_bsdf
 from raytrace.kernels.bsdf.sketch import Sketch, sketch_of
 from raytrace.kernels.guiding.cells import steer, steering_density
@@ -57,8 +58,11 @@ def respond(
         result.sketch.albedo = material.color
     else:
         bsdf = make_bsdf(scene, material, wo, from_front)
-        bsdf.steering, result.sketch = steering, sketch_of(bsdf)
+        bsdf.steering, result.sketch = steering, sketch_of(scene, bsdf, material)
         scattered = mixture.sample(scene, bsdf, wo, u)
+        if ti.static(scene.classic):
+            if models.is_classic(scene, material):
+                models.sample(scene, bsdf, material, wo, u, scattered)
         result.direction, result.is_diffuse = scattered.direction, scattered.is_diffuse
         if result.direction.z > 0.0 and dot(result.direction, horizon) < 0.0:
             result.direction = _folded(result.direction, horizon)
@@ -70,7 +74,11 @@ def respond(
             height, folded = dot(wi, horizon), _folded(wi, horizon)
             turn += ti.select(turn & 1 == 1 or (height > 0.0 and folded.z > 0.0), 1, 2)
             if wi.z < 0.0 or (wi.z > 0.0 and height >= 0.0):
-                value, density = mixture.evaluate(scene, bsdf, wo, ti.select(taken & 1 == 1, folded, wi))
+                way = ti.select(taken & 1 == 1, folded, wi)
+                value, density = mixture.evaluate(scene, bsdf, wo, way)
+                if ti.static(scene.classic):
+                    if models.is_classic(scene, material) and way.z > 0.0:
+                        models.amend(scene, bsdf, material, wo, way, value, density)
                 if taken < 2:
                     result.value += value
                     result.light_pdf += density

@@ -6,7 +6,7 @@ is simply not lent.
 
 from raytrace.kernels.bsdf.specular import OF_CONDUCTOR, SCHLICK_ALONE
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, bind, f32, func, macro, struct, ti, zeroed
-from raytrace.kernels.layout import LAMBERT
+from raytrace.kernels.layout import LAMBERT, SCHLICK_MASKING
 from raytrace.kernels.vectors import PI, dot, fmax, length_squared, square
 
 
@@ -21,7 +21,7 @@ class Sketch:
 
 
 @func
-def sketch_of(bsdf: Ref) -> Sketch:
+def sketch_of(scene: Ref, bsdf: Ref, material: Ref) -> Sketch:
     sketch, alpha = zeroed(Sketch), bsdf.specular.facets.alpha
     sketch.albedo, sketch.is_coated = bsdf.least_albedo, bsdf.kind != LAMBERT
     if bsdf.chances.specular > 0.0 and bsdf.chances.glass == 0.0 and not bsdf.specular_is_smooth and alpha.x == alpha.y:
@@ -31,6 +31,9 @@ def sketch_of(bsdf: Ref) -> Sketch:
         # A metal is a little duller on the way to its edge.
         sketch.shine *= ti.select(bsdf.specular.fresnel == OF_CONDUCTOR, 0.9, 0.97) * (1.0 - 0.3 * bsdf.coat.weight)
         sketch.alpha = ti.select(bsdf.specular.facets.is_beckmann, -alpha.x, alpha.x)
+    if ti.static(scene.classic):
+        # That masking is stronger than the sketch's.
+        sketch.alpha = ti.select(material.flags & SCHLICK_MASKING != 0, 0.0, sketch.alpha)
     return sketch
 
 
