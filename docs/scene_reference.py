@@ -111,7 +111,9 @@ def _value(annotation: Any) -> str:
         return ", ".join(f"`{choice}`" for choice in arguments)
     if origin is tuple:
         if arguments[1] is ...:
-            return "list of lobes" if arguments[0] is Lobe else "list of keyframes"
+            if inspect.isclass(arguments[0]) and issubclass(arguments[0], Table):
+                return "list of lobes" if arguments[0] is Lobe else "list of keyframes"
+            return "list of rows" if get_origin(arguments[0]) is tuple else "list of numbers"
         return f"{len(arguments)} × {_value(arguments[0])}"
     if origin is dict:
         return "table of names" if arguments[1] is str else "named tables"

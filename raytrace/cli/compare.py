@@ -9,7 +9,7 @@ import click
 
 import raytrace
 from raytrace.cli.console import EXIT_FAILED, report_warnings, save_all, say, show
-from raytrace.cli.options import FILE
+from raytrace.cli.options import FILE, json_option
 from raytrace.errors import InputError
 
 _METRICS = ("mse", "relmse", "psnr", "ssim", "flip")
@@ -47,7 +47,7 @@ class Limit(click.ParamType):
     type=Limit(),
     help="Exit with 1 if relmse, or else mse or flip, is above X; may be repeated.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout.")
+@json_option
 @click.option("--strict", is_flag=True, help="Make warnings errors.")
 def compare(
     image: Path,

@@ -9,6 +9,7 @@ from raytrace.cli.console import EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTER
 from raytrace.cli.converge import converge
 from raytrace.cli.convert import convert
 from raytrace.cli.inspect import inspect
+from raytrace.cli.material import material
 from raytrace.cli.render import render
 from raytrace.errors import InputError, RaytraceError
 
@@ -22,6 +23,7 @@ def raytrace() -> None:
 raytrace.add_command(render)
 raytrace.add_command(converge)
 raytrace.add_command(compare)
+raytrace.add_command(material)
 raytrace.add_command(inspect)
 raytrace.add_command(convert)
 

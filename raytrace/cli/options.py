@@ -59,17 +59,21 @@ _OPTIONS = (
 )
 
 
-def _together(*options: Decorator) -> Decorator:
+def together(*options: Decorator) -> Decorator:
     return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-scene_options = _together(*_OPTIONS)
-device_options = _together(
-    click.option("--device", type=click.Choice(DEVICES, case_sensitive=False), default="auto", show_default=True),
+scene_options = together(*_OPTIONS)
+device_option = click.option(
+    "--device", type=click.Choice(DEVICES, case_sensitive=False), default="auto", show_default=True
+)
+device_options = together(
+    device_option,
     click.option("--threads", type=click.IntRange(min=1), metavar="N", help="CPU threads.  [default: all cores]"),
 )
-outcome_options = _together(
-    click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout."),
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout.")
+outcome_options = together(
+    json_option,
     click.option("-q", "--quiet", is_flag=True, help="Hide progress."),
     click.option("--strict", is_flag=True, help="Make warnings errors."),
 )

@@ -26,6 +26,10 @@ def read_asset(kind: str, path: Path | str, layout: str, key: Key, warn: Warn) -
         from raytrace.formats.merl import read_merl
 
         return read_merl(path)
+    if kind == "photometries":
+        from raytrace.formats.ies import read_ies
+
+        return read_ies(path, warn)
     if kind == "textures":
         from raytrace.image.read import read_image
 

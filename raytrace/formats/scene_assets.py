@@ -20,7 +20,7 @@ from raytrace.scene.assets import Assets, Mesh
 from raytrace.scene.classic_materials import Measured
 from raytrace.scene.description import Description, Origin, Scene, image_textures
 from raytrace.scene.frozen import FrozenDict
-from raytrace.scene.lights import EnvironmentLight
+from raytrace.scene.lights import EnvironmentLight, GoniometricLight
 from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import shown, suggestion
 
@@ -43,7 +43,14 @@ def read_assets(description: Description, store: AssetStore) -> Assets:
             _check_names(placed, name, models[name].description.materials, store)
     models |= {name: model for name, model in store.origin.supplied.models.items() if name in description.objects}
 
-    tables: dict[str, dict[str, Any]] = {"meshes": meshes, "models": models, "textures": {}, "probes": {}, "brdfs": {}}
+    tables: dict[str, dict[str, Any]] = {
+        "meshes": meshes,
+        "models": models,
+        "textures": {},
+        "probes": {},
+        "brdfs": {},
+        "photometries": {},
+    }
     for wanted in pictures:
         picture = _plain_asset(wanted, store)
         earlier = tables[wanted.kind].setdefault(wanted.name, picture)
@@ -80,6 +87,8 @@ def _pictures(description: Description) -> Iterator[Wanted]:
     for name, light in description.lights.items():
         if isinstance(light, EnvironmentLight) and light.file is not None:
             yield Wanted("probes", light.file, light.layout, ("lights", name, "file"))
+        elif isinstance(light, GoniometricLight) and light.file is not None:
+            yield Wanted("photometries", light.file, "", ("lights", name, "file"))
 
 
 def _plain_asset(wanted: Wanted, store: AssetStore) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, material_references
-from raytrace.scene.lights import Bulb, DirectionalLight
+from raytrace.scene.lights import Bulb, DirectionalLight, GoniometricLight
 from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import dotted, shown
 from raytrace.scene.textures import Texture
@@ -49,7 +49,7 @@ def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | Non
 def sizeless_lights(description: Description, assets: Assets) -> Iterator[str]:
     """The keys of the lights, or of the models that hold them, that no ray can run into."""
     for name, light in description.lights.items():
-        if isinstance(light, Bulb) or (isinstance(light, DirectionalLight) and not light.has_size):
+        if isinstance(light, Bulb | GoniometricLight) or (isinstance(light, DirectionalLight) and not light.has_size):
             yield dotted(("lights", name))
     for name, model in assets.models.items():
         if any(sizeless_lights(model.description, model.assets)):

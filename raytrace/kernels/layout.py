@@ -39,7 +39,7 @@ class Features(NamedTuple):
     simple: bool = False
     """The simple integrator in place of the path tracer."""
     classic: bool = False
-    """The lobes of `bsdf.classic`."""
+    """The lobes of `bsdf.classic`, and goniometric lights."""
 
     @property
     def name(self) -> str:
@@ -82,7 +82,8 @@ MESH, SPHERE, DISK, CYLINDER = range(4)
 LAMBERT, MIRROR, METAL, CONDUCTOR, GLASS, PLASTIC = range(6)
 OREN_NAYAR, MICROFACET, PHONG, BLINN_PHONG, LAFORTUNE, WARD, ASHIKHMIN_SHIRLEY, MEASURED = range(6, 14)
 BURLEY, CONSERVING, MIX = range(14, 17)
-TRIANGLE_LIGHT, BALL_LIGHT, SHAPE_LIGHT, POINT_LIGHT, SPOT_LIGHT, SUN_LIGHT, PROBE_LIGHT, UNIFORM_LIGHT = range(8)
+TRIANGLE_LIGHT, BALL_LIGHT, SHAPE_LIGHT, POINT_LIGHT, SPOT_LIGHT, GONIOMETRIC_LIGHT = range(6)
+SUN_LIGHT, PROBE_LIGHT, UNIFORM_LIGHT = range(6, 9)
 PERSPECTIVE, ORTHOGRAPHIC, PANORAMA = range(3)
 SMOOTH_FADE, LINEAR_FADE, SQUARED_FADE, QUARTIC_FADE = range(4)
 REPEAT, CLAMP, MIRRORED = range(3)
@@ -351,6 +352,19 @@ class SpotLight(PointLight):
     inner = real()
     falloff = integer()
     exponent = real()
+
+
+class GoniometricLight(PointLight):
+    axes = real(3, 3)
+    """Within its frame: the horizontal angles 0 and 90, and the nadir."""
+    steps = integer(2)
+    """The vertical and the horizontal angles, less one."""
+    vertical = integer()
+    """Radians."""
+    horizontal = integer()
+    """Turns."""
+    shares = integer()
+    """Of its intensity: a row for each horizontal angle."""
 
 
 class DistantLight(Light):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from raytrace.kernels import layout
-from raytrace.pack.motion import Shutter, frame_fields, motion_of
+from raytrace.pack.motion import Motion, Shutter, frame_fields, motion_of
 from raytrace.pack.store import Store
 from raytrace.scene.animation import Track, looking
 from raytrace.scene.camera import Camera
@@ -14,13 +14,16 @@ from raytrace.scene.transforms import Doubles, affine
 _PROJECTIONS = {"perspective": layout.PERSPECTIVE, "orthographic": layout.ORTHOGRAPHIC, "panorama": layout.PANORAMA}
 
 
+def camera_motion(camera: Camera, shutter: Shutter) -> Motion:
+    return motion_of(camera, looking, shutter).after(affine(np.diag([-1 if camera.mirrored else 1, 1, 1])))
+
+
 def pack_camera(camera: Camera, size: tuple[int, int], shutter: Shutter, origin: Doubles, store: Store) -> int:
     half_span = camera.height / 2 if camera.type == "orthographic" else camera.tan_half_fov
     spans = {"horizontal": size[0], "vertical": size[1], "shorter": min(size), "longer": max(size)}
     half_extent = np.multiply(size, half_span / (spans | {"diagonal": math.hypot(*size)})[camera.fov_axis])
     middle = np.array([sum(shutter) / 2])
     to_target = float(np.linalg.norm(Track(camera, "look_at").at(middle) - Track(camera, "position").at(middle)))
-    motion = motion_of(camera, looking, shutter).after(affine(np.diag([-1 if camera.mirrored else 1, 1, 1])))
     return store.add(
         layout.Camera,
         projection=_PROJECTIONS[camera.type],
@@ -31,5 +34,5 @@ def pack_camera(camera: Camera, size: tuple[int, int], shutter: Shutter, origin:
         focus_distance=camera.focus_distance or to_target or 1.0,
         blades=camera.aperture_blades,
         blade_turn=(0.25 + camera.aperture_rotation / 360) % 1,
-        **frame_fields(store, motion.relative_to(origin)),
+        **frame_fields(store, camera_motion(camera, shutter).relative_to(origin)),
     )

@@ -17,8 +17,8 @@ from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker
 from raytrace.scene import animation
 from raytrace.scene.description import Scene
-from raytrace.scene.lights import AreaLight, DirectionalLight, EnvironmentLight, PointLight, SpotLight
-from raytrace.scene.transforms import Doubles, unit
+from raytrace.scene.lights import AreaLight, DirectionalLight, EnvironmentLight, GoniometricLight, PointLight, SpotLight
+from raytrace.scene.transforms import Doubles, facing, unit
 
 _EVERYWHERE = np.outer([-1e19, 1e19], np.ones(3))
 _FADES = {
@@ -69,6 +69,8 @@ class LightPacker:
                 self._add_environment(light, owner, self._frame(light, outer)[0])
             elif isinstance(light, DirectionalLight):
                 self._add_sun(light, self._frame(light, outer)[0])
+            elif isinstance(light, GoniometricLight):
+                self._add_luminaire(light, owner, *self._frame(light, outer))
             elif not isinstance(light, AreaLight):
                 self._add_bulb(light, *self._frame(light, outer))
 
@@ -154,6 +156,23 @@ class LightPacker:
         intensity = np.multiply(light.color, 1.0 if candela is None else candela)
         flux = intensity.mean() * solid_angle
         self._add(layout.SpotLight, kind, flux, False, place, frame=frame, intensity=intensity, **fields)
+
+    def _add_luminaire(self, light: GoniometricLight, scene: Scene, frame: int, place: Doubles) -> None:
+        table = light.inline_table() if light.file is None else scene.assets.photometries[light.file]
+        peak, lumens = max(table.candela.max(), 1e-30), max(table.flux(), 1e-30)
+        scale, nadir = 1.0 if light.flux is None else light.flux / lumens, light.first_direction
+        tangent = np.array(light.tangent or ((1, 0, 0) if abs(nadir[0]) < 1 - 1e-9 else (0, 0, 1)))
+        quarter = unit(np.cross(tangent, nadir))
+        fields = {
+            "axes": np.array([np.cross(nadir, quarter), quarter, nadir]) @ facing(nadir),
+            "steps": np.subtract(table.candela.shape[::-1], 1),
+            "vertical": self._store.add_floats(np.radians(table.vertical)),
+            "horizontal": self._store.add_floats(table.horizontal / 360),
+            "shares": self._store.add_floats(table.candela / peak),
+            "intensity": np.multiply(light.color, peak * scale),
+        }
+        flux, place = np.mean(light.color) * lumens * scale, np.concatenate([place[:3], np.zeros(4)])
+        self._add(layout.GoniometricLight, layout.GONIOMETRIC_LIGHT, flux, False, place, frame=frame, **fields)
 
     def _add_sun(self, light: DirectionalLight, frame: int) -> None:
         spread = _spread(light.angular_diameter / 2) if light.has_size else 0.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from raytrace.kernels.layout import CYLINDER, DISK, MESH, SPHERE
+from raytrace.pack.camera import camera_motion
 from raytrace.pack.materials import Finish
 from raytrace.pack.motion import Motion, Shutter, motion_of
 from raytrace.scene import animation
@@ -118,10 +119,13 @@ def _holders(scene: Scene, shutter: Shutter) -> Iterator[tuple[Scene, _Holder | 
 
 
 def lights_of(scene: Scene, shutter: Shutter) -> Iterator[tuple[Light, Scene, Motion | None]]:
-    """Each with the scene or model that it belongs to, and that model's placement."""
+    """Each with the scene or model that it belongs to, and the placement of that model or of the camera."""
     for owner, holder in _holders(scene, shutter):
         for light in owner.description.lights.values():
-            yield light, owner, holder.motion if holder else None
+            if light.attach == "camera":
+                yield light, owner, camera_motion(scene.description.camera, shutter)
+            else:
+                yield light, owner, holder.motion if holder else None
 
 
 def placements_of(scene: Scene, shutter: Shutter) -> list[Placement]:

@@ -107,7 +107,7 @@ def _takes_light(material: Material) -> bool:
     return not isinstance(material, Unlit)
 
 
-def _is_anisotropic(material: Material) -> bool:
+def is_anisotropic(material: Material) -> bool:
     if isinstance(material, Lafortune):
         return not all(lobe.is_isotropic for lobe in material.lobes)
     has_two = any(getattr(material, key, None) is not None for key in ("roughness_v", "shininess_v"))
@@ -118,7 +118,7 @@ def flags_of(material: Material) -> int:
     is_unlit, is_thin = isinstance(material, Unlit), getattr(material, "thin", False)
     emits = material.emission != BLACK or is_unlit
     bump = material.bump_map if isinstance(material.bump_map, Texture) else None
-    needs_tangents = bool(bump or material.normal_map) or _is_anisotropic(material)
+    needs_tangents = bool(bump or material.normal_map) or is_anisotropic(material)
     is_textured = any(isinstance(value, Texture) for _, value in material)
     is_matte = is_unlit or (isinstance(material, Lambert) and material.transmittance == BLACK)
     has_holes = (material.opacity != 1 or material.vertex_opacity) and material.opacity_cutoff != 0

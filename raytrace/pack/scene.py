@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import Arrays, Features, MotionKey, Settings
+from raytrace.kernels.layout import Arrays, Features, GoniometricLight, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
 from raytrace.pack.albedo_tables import stored_albedos
 from raytrace.pack.bvh import Bvh
@@ -83,7 +83,8 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     moves = store.holds(MotionKey)
     is_plain = len(geometry.instances) == 1 and materials.are_all_plain
     is_simple = render.integrator == "simple"
-    features = Features(moves or is_simple or not is_plain, moves, is_simple, materials.has_classic)
+    is_classic = materials.has_classic or store.holds(GoniometricLight)
+    features = Features(moves or is_simple or is_classic or not is_plain, moves, is_simple, is_classic)
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     return PackedScene(
         features, arrays, clusters, geometry.origin, triangles, np.reshape(sorted(materials.glows), (-1, 3))

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.scene.photometry import Photometry
+
 if TYPE_CHECKING:
     from raytrace.scene.description import Scene
 
@@ -68,5 +70,6 @@ class Assets:
     """(height, width, 3) linear lat-long maps: +Y in the top row, -Z at the centre, +X three quarters across."""
     brdfs: dict[str, NDArray[np.float32]] = field(default_factory=dict)
     """(*TABLE_SHAPE, 3) by half angle, difference angle and its azimuth. A negative value was not measured."""
+    photometries: dict[str, Photometry] = field(default_factory=dict)
     models: dict[str, "Scene"] = field(default_factory=dict)
     """By the name of the object, for each whose file brings materials or objects of its own."""

@@ -8,12 +8,29 @@ from raytrace.scene.color import Color
 from raytrace.scene.keyframes import InOrder, Keyframe
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.layout_names import Layout
+from raytrace.scene.photometry import Photometry
 from raytrace.scene.problems import Conflict, shown
-from raytrace.scene.values import AnyCase, Direction, FileName, NonNegative, Positive, Size2, Table, Vector, is_number
+from raytrace.scene.transforms import Doubles, unit
+from raytrace.scene.values import (
+    AnyCase,
+    Direction,
+    FileName,
+    NonNegative,
+    Number,
+    Positive,
+    Size2,
+    Table,
+    Vector,
+    is_number,
+)
 
 
 def _about_y(turn: Any) -> Any:
     return (0, turn, 0) if is_number(turn) else turn
+
+
+def _as_rows(values: Any) -> Any:
+    return [values] if isinstance(values, list | tuple) and values and is_number(values[0]) else values
 
 
 HalfAngle = Annotated[float, Field(strict=True, ge=0, le=180)]
@@ -41,6 +58,15 @@ class Emitter(Table):
 
     color: Color = (1.0, 1.0, 1.0)
     """Multiplies the light."""
+    attach: Annotated[Literal["world", "camera"], AnyCase] = "world"
+    """With `camera` the light moves with it, in a space where +X is right, +Y is up and -Z is ahead. Its `direction`
+    is then ahead unless given. A headlight is a light that is attached and has no `position`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _aim_ahead(cls, written: Any) -> Any:
+        is_attached = isinstance(written, dict) and str(written.get("attach")).lower() == "camera"
+        return {"direction": (0, 0, -1)} | written if is_attached and "direction" in cls.model_fields else written
 
 
 class Bulb(Emitter):
@@ -84,6 +110,58 @@ class SpotLight(Bulb):
         if self.inner_angle > self.angle:
             cause = f"must be at most angle, which is {shown(self.angle)}, not {shown(self.inner_angle)}"
             raise Conflict(("inner_angle",), cause)
+        return self
+
+
+class GoniometricLight(Emitter):
+    """A point light whose intensity is a table, from an [IES file](ies.md) or from the three keys after `file`."""
+
+    exclusive = (("file", "candela"), ("file", "vertical"), ("file", "horizontal"))
+    needs = {"candela": "vertical"}
+
+    type: Literal["goniometric"] = "goniometric"
+    file: FileName | None = None
+    """An IES file."""
+    vertical: tuple[Number, ...] | None = None
+    """Rising degrees from the nadir. There is no light outside them."""
+    horizontal: tuple[Number, ...] = (0.0,)
+    """Rising degrees, anticlockwise when looking along the nadir. 0 to 90, 0 to 180 and 90 to 270 are mirrored."""
+    candela: Annotated[tuple[tuple[NonNegative, ...], ...], BeforeValidator(_as_rows)] | None = None
+    """A row for each horizontal angle, with a value for each vertical one; or one row alone."""
+    flux: NonNegative | None = None
+    """Scales the table to so many lumens."""
+    position: Vector = (0.0, 0.0, 0.0)
+    """Its centre."""
+    direction: Direction = (0.0, -1.0, 0.0)
+    """The nadir."""
+    tangent: Direction | None = None
+    """The horizontal angle 0. Default: +X, or +Z if that is the nadir. It turns with any keyframes."""
+    keyframes: Annotated[tuple[AimKeyframe, ...], InOrder] = ()
+    """`time` with `position` and `direction`."""
+
+    def inline_table(self) -> Photometry:
+        assert self.vertical is not None and self.candela is not None
+        if len(set(map(len, self.candela))) > 1:
+            raise ValueError("its rows must be equally long")
+        first, last = min(self.horizontal, default=0), max(self.horizontal, default=0)
+        if 0 < last - first < 180 and (first, last) != (0, 90):
+            raise ValueError("the horizontal angles must be one, or go round, or fill a half or the first quarter")
+        return Photometry.from_table(self.vertical, self.horizontal, self.candela)
+
+    @property
+    def first_direction(self) -> Doubles:
+        return unit(next((frame.direction for frame in self.keyframes if frame.direction), self.direction))
+
+    @model_validator(mode="after")
+    def _check_table(self) -> Self:
+        if self.file is None and self.candela is None:
+            raise Conflict(("file",), "give an IES file, or a table as vertical and candela")
+        try:
+            self.file or self.inline_table()
+        except ValueError as error:
+            raise Conflict(("candela",), str(error)) from None
+        if self.tangent and abs(unit(self.tangent) @ self.first_direction) > 1 - 1e-9:
+            raise Conflict(("tangent",), "must not lie along the direction")
         return self
 
 
@@ -150,5 +228,5 @@ class EnvironmentLight(Emitter):
     """`time` with `rotate`."""
 
 
-Light = PointLight | SpotLight | DirectionalLight | AreaLight | EnvironmentLight
+Light = PointLight | SpotLight | GoniometricLight | DirectionalLight | AreaLight | EnvironmentLight
 LIGHT_KINDS = Kinds("light", "type", Light)

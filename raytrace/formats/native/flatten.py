@@ -8,7 +8,7 @@ from raytrace.formats.native.placing import Placing, Table
 from raytrace.formats.native.tables import written
 from raytrace.scene.classic_materials import Measured
 from raytrace.scene.description import VERSION, Scene
-from raytrace.scene.lights import AreaLight, EnvironmentLight, Light
+from raytrace.scene.lights import AreaLight, EnvironmentLight, GoniometricLight, Light
 from raytrace.scene.materials import Mix
 from raytrace.scene.objects import MeshFile, SceneObject
 from raytrace.scene.textures import ImageTexture
@@ -115,6 +115,9 @@ class _Flattener:
     def _light(self, owner: Scene, light: Light, is_mirrored: bool = False) -> Table:
         if isinstance(light, EnvironmentLight) and light.file is not None:
             return written(light) | self._files.probe(owner, light.file, light.layout, is_mirrored)
+        if isinstance(light, GoniometricLight) and light.file is not None:
+            table = {key: values.tolist() for key, values in vars(owner.assets.photometries[light.file]).items()}
+            return {key: value for key, value in written(light).items() if key != "file"} | table
         return written(light)
 
 

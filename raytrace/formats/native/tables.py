@@ -22,7 +22,8 @@ def written(table: Table) -> dict[str, Any]:
     for name, field in type(table).model_fields.items():
         value = getattr(table, name)
         is_kind = name in ("type", "shape") and not isinstance(table, Camera)
-        if is_kind or value != field.default:
+        has_other_default = name == "direction" and getattr(table, "attach", None) == "camera"
+        if is_kind or has_other_default or value != field.default:
             takes_one_number = isinstance(table, Surface | Texture) or name in ("color", "scale")
             keys[name] = _plain(value, takes_one_number)
     return dict(sorted(keys.items(), key=lambda item: item[0] not in ("type", "shape", "file", "time")))

@@ -1,7 +1,8 @@
 """Point and spot lights."""
 
 from raytrace.kernels.language import Ref, Vec3, func, ti
-from raytrace.kernels.layout import LINEAR_FADE, QUARTIC_FADE, SMOOTH_FADE, SPOT_LIGHT, SpotLight
+from raytrace.kernels.layout import GONIOMETRIC_LIGHT, LINEAR_FADE, QUARTIC_FADE, SMOOTH_FADE, SPOT_LIGHT, SpotLight
+from raytrace.kernels.lights import goniometric
 from raytrace.kernels.vectors import TINY, apply, clamp, fmax, fmin, largest, length_squared, normalize
 
 
@@ -14,6 +15,9 @@ def sample(scene: Ref, light: Ref, pose: Ref, point: Ref, result: Ref) -> None:
     # A bulb that was put exactly on a wall still shines.
     result.clearance = result.distance - 4e-6 * (result.distance + largest(ti.abs(pose.translation)))
     result.light, result.pdf = bulb.intensity / distance_squared, 1.0
+    if ti.static(scene.classic):
+        if light.kind == GONIOMETRIC_LIGHT:
+            result.light *= goniometric.share(scene, light, pose, result.direction)
     if light.kind == SPOT_LIGHT:
         drop = 0.5 * length_squared(normalize(apply(pose.inverse, result.direction)) + Vec3(0.0, 0.0, 1.0))
         t = clamp((bulb.outer - drop) / fmax(bulb.outer - bulb.inner, 1e-20), 0.0, 1.0)
