@@ -52,5 +52,5 @@ def _line(name: str, scene: raytrace.Scene) -> str:
 
 def measure(folder: Path) -> Iterator[str]:
     yield _line("small ball", raytrace.load(SMALL_BALL))
-    for path in sorted(SCENES.glob("*.toml")):
-        yield _line(path.stem, raytrace.load(path))
+    for name in ("cornell", "depth_of_field", "disney_chart", "motion_blur", "soft_shadows"):
+        yield _line(name, raytrace.load(SCENES / f"{name}.toml"))

@@ -1,13 +1,14 @@
-"""Renders the README's pictures from the example scenes."""
+"""Renders the manual's pictures from the example scenes, or from those named as arguments."""
 
+import sys
 from pathlib import Path
 
 import raytrace
 
 DOCS = Path(__file__).parent
-HEIGHTS = {"disney_chart": 390}
+HEIGHTS = {"disney_chart": 390, "reflection_models": 360, "luminaires": 320}
 
-for path in sorted((DOCS.parent / "scenes").glob("*.toml")):
+for path in map(Path, sys.argv[1:]) if sys.argv[1:] else sorted((DOCS.parent / "scenes").glob("*.toml")):
     scene = raytrace.load(path)
     width, height = scene.description.image.size
     rows = HEIGHTS.get(path.stem, 240)

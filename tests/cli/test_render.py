@@ -109,5 +109,8 @@ def test_every_command_and_option_is_documented():
     page = (ROOT / "docs" / "command-line.md").read_text()
     for name, each in raytrace.commands.items():
         assert f"raytrace {name}" in page
-        for option in (word for parameter in each.params for word in parameter.opts if word.startswith("--")):
+        parameters = [
+            parameter for inner in [each, *getattr(each, "commands", {}).values()] for parameter in inner.params
+        ]
+        for option in (word for parameter in parameters for word in parameter.opts if word.startswith("--")):
             assert f"`{option}" in page

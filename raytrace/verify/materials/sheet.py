@@ -58,12 +58,13 @@ def _draw_lobes(axes: Any, gauge: Gauge, angles: Sequence[float]) -> None:
             ):
                 axes.plot([np.arctan2(x, z)] * 2, [0, reach], color=line.get_color(), linewidth=2.5)
                 passes_light |= z < 0
-    ticks = [each for each in (0.001, 0.01, 0.1, 1, 10, 100, 1e3, 1e4, 1e5) if reach / 6 < np.cbrt(each) < reach]
+    ticks = [each for each in (0.001, 0.01, 0.1, 1, 10, 100, 1e3, 1e4, 1e5) if reach / 4 < np.cbrt(each) < reach]
     axes.set(theta_zero_location="N", theta_direction=-1, rlim=(0, reach), title="Lobes, in 1/sr on a cube-root scale")
     axes.set_thetalim(np.radians([-180, 180] if passes_light else [-90, 90]))
     axes.set_xticks(np.radians(range(-150, 181, 30) if passes_light else range(-90, 91, 30)))
     axes.set_yticks(np.cbrt(ticks), [f"{each:g}" for each in ticks], fontsize="small")
-    axes.legend(loc="lower center", ncols=2, fontsize="small", frameon=passes_light)
+    below = 0.5, -0.07 if passes_light else 0.15
+    axes.legend(loc="upper center", bbox_to_anchor=below, ncols=3, fontsize="small", frameon=False)
 
 
 def _draw_albedo(axes: Any, gauge: Gauge) -> None:
@@ -72,7 +73,13 @@ def _draw_albedo(axes: Any, gauge: Gauge) -> None:
     for column, colour in zip(albedos.T, ("tab:red", "tab:green", "tab:blue"), strict=True):
         axes.plot(angles, column, color="black" if np.ptp(albedos, axis=1).max() < 1e-4 else colour)
     axes.axhline(1, color="grey", linestyle="--", linewidth=1)
-    axes.set(xlim=(0, 90), ylim=(0, 1.05 * max(albedos.max(), 1)), xlabel="angle of the light, degrees", title="Albedo")
+    axes.set(
+        xlim=(0, 90),
+        xticks=range(0, 90, 20),
+        ylim=(0, 1.05 * max(albedos.max(), 1)),
+        xlabel="angle of the light, degrees",
+        title="Albedo",
+    )
     axes.grid(alpha=0.3)
 
 
