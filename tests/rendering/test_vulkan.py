@@ -99,3 +99,13 @@ def test_vulkan_moves_and_lends_paths_as_the_cpu_does(tmp_path):
         for keys in ({}, {"render.guiding": False}, {"render.path_reuse": False})
     )
     assert np.abs(gpu - cpu).mean() < 0.2 * min(np.abs(gpu - even).mean(), np.abs(gpu - alone).mean())
+
+
+@needs_vulkan
+def test_vulkan_closes_pixels_as_the_cpu_does(tmp_path):
+    scene = Path(__file__).parents[2] / "scenes" / "cornell.toml"
+    options = "--size", "72x24", "--spp", 64, "--noise-target", 0.02, "--device", "vulkan", "--json"
+    report = json.loads(run("render", scene, *options, "-o", tmp_path / "gpu.exr").stdout)
+    cpu = raytrace.render(raytrace.load(scene), spp=64, size=(72, 24), noise_target=0.02, device="cpu")
+    assert report["stopped_by"] == "noise_target" and cpu.samples.max() > 2 * cpu.samples.min()
+    assert (report["spp"], report["noise"]) == pytest.approx((cpu.spp, cpu.noise), 0.03)
