@@ -14,7 +14,7 @@ from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import Cell, Guide
 from raytrace.kernels.language import Ints, IVec8s, Ref, Vec3, Vec4, Vec4s, Vec8s, f32, i32, kernel, ti, zeroed
-from raytrace.kernels.layout import LINK_SHIFT, Features, Instance, Material, Settings, view
+from raytrace.kernels.layout import LINK_SHIFT, Instance, Material, Settings, view
 from raytrace.kernels.lights.lighting import background, emitter_pdf, sample_light
 from raytrace.kernels.lights.prospects import weigh_clusters
 from raytrace.kernels.sampler import draw, pixel_seed, start_sample
@@ -111,7 +111,7 @@ class Packed:
         rows = np.zeros((max(len(a), len(b), len(u)), 12), np.float32)
         rows[:, 0:3], rows[:, 3:6], rows[:, 6:10], rows[:, 10:] = a, b, u, self.horizon
         _run(
-            Features(general=True, motion=False, classic=self._packed.features.classic),
+            self._packed.features._replace(general=True, motion=False),
             *self._packed.arrays,
             step,
             number,

@@ -40,6 +40,8 @@ class Features(NamedTuple):
     """The simple integrator in place of the path tracer."""
     classic: bool = False
     """The lobes of `bsdf.classic`, and goniometric lights."""
+    independent: bool = False
+    """That sampler. As a branch at run time it would make every path a third slower."""
 
     @property
     def name(self) -> str:
@@ -52,7 +54,7 @@ class SceneView:
     _data_oriented = True
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
-        self.general, self.motion, self.simple, self.classic = features
+        self.general, self.motion, self.simple, self.classic, self.independent = features
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]
         self.settings = Settings(self.records, 0)
@@ -112,7 +114,6 @@ class Settings(Record):
     seed = integer(2)
     max_bounces = integer()
     direct_only = integer()
-    is_unstratified = integer()
     transparent = integer()
     camera = integer()
     root = integer()

@@ -88,7 +88,7 @@ def draw(scene: Ref, work: Ref, sampler: Ref, step: i32) -> tuple[Vec4, Vec4]:
     shuffle = ti.select(u32(step) < TABLED_STEPS, scatter_bits(sampler.pixel_seed + u32(0x7F4A7C15)), seed)
     index, row = _scramble(sampler.reversed_index, shuffle), i32(step != 0) & 1
     numbers = through_memory(scene, work.lanes, _eight_numbers(scene, row, index, seed))
-    if scene.settings.is_unstratified:
+    if ti.static(scene.independent):
         state = seed + scatter_bits(sampler.reversed_index)
         for lane in range(WIDTH):
             work.lanes[lane] = f32(i32(scatter_bits(scatter_bits(state) + u32(lane)) >> 8)) * 2.0**-24

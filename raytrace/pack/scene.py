@@ -56,7 +56,6 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         seed=_seed_words(render.seed),
         max_bounces=render.max_bounces,
         direct_only=render.integrator == "direct",
-        is_unstratified=render.sampler == "independent",
         transparent=image.transparent,
         pixel_filter=pixel_filter(image.filter),
         byte_values=byte_values(),
@@ -84,7 +83,9 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     is_plain = len(geometry.instances) == 1 and materials.are_all_plain
     is_simple = render.integrator == "simple"
     is_classic = materials.has_classic or store.holds(GoniometricLight)
-    features = Features(moves or is_simple or is_classic or not is_plain, moves, is_simple, is_classic)
+    features = Features(
+        moves or is_simple or is_classic or not is_plain, moves, is_simple, is_classic, render.sampler == "independent"
+    )
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     return PackedScene(
         features, arrays, clusters, geometry.origin, triangles, np.reshape(sorted(materials.glows), (-1, 3))

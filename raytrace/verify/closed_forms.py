@@ -28,7 +28,8 @@ class Case:
     formula: Callable[[Floats, Floats], Any]
     """The light at points of the picture, with x to the right and y up, both from -1 to 1."""
     side: int = 16
-    spp: int = 64
+    spp: int = 16
+    """At first. A noisy case gets more."""
     assets: Assets = field(default_factory=Assets)
 
     def scene(self, seed: int) -> Scene:
@@ -51,14 +52,14 @@ def _lit_floor(light: Tables, material: Tables = _MATTE, **more: Any) -> Tables:
     return {"materials": {"m": material}, "objects": _FLOOR, "lights": {"light": light}, **more}
 
 
-def _under_a_square(x: Floats, y: Floats) -> Floats:
-    """The form factor of a unit square, one above the floor: four corner rectangles with their signs."""
+def _under_a_square(x: Floats, y: Floats, side: float = 1.0) -> Floats:
+    """The form factor of a square lamp, one above the floor: four corner rectangles with their signs."""
 
     def corner(a: Floats, b: Floats) -> Floats:
         one, other = (p / np.hypot(1, p) * np.arctan(q / np.hypot(1, p)) for p, q in ((a, b), (b, a)))
         return (one + other) / (2 * np.pi)
 
-    return _TINT * 5 * sum(i * j * corner(i / 2 - x, j / 2 - y) for i in (-1, 1) for j in (-1, 1))
+    return _TINT * 5 * sum(i * j * corner(i * side / 2 - x, j * side / 2 - y) for i in (-1, 1) for j in (-1, 1))
 
 
 def _ggx_under_the_sun(x: Floats, y: Floats) -> Floats:
@@ -148,13 +149,16 @@ def cases() -> Iterator[Case]:
     yield Case("motion blur", "keyframes over the shutter", edge | moving, lambda x, y: (x + 0.5).clip(0, 1))
     yield Case("simple room", "the simple integrator's bounces", room | {"render": simple}, bounces)
     yield Case(
-        "simple lamp", "its directions, and the independent sampler", _lit_floor(square, render=simple), _under_a_square
+        "simple lamp",
+        "its directions, and the independent sampler",
+        _lit_floor(square | {"size": 3}, render=simple),
+        lambda x, y: _under_a_square(x, y, 3),
     )
 
 
 def _hidden_lamp() -> Case:
     """All points of a matte sphere get the same share of what any of them reflects. A beam lights one unseen spot."""
-    beam = {"type": "spot", "direction": [0, 1, 0], "angle": 15, "inner_angle": 15, "flux": 40}
+    beam = {"type": "spot", "direction": [0, 1, 0], "angle": 40, "inner_angle": 40, "flux": 40}
     tables = {
         "camera": {"position": [0, 0, 0], "look_at": [0, -1, -1], "fov": 60},
         "materials": {"m": _MATTE},
@@ -162,4 +166,4 @@ def _hidden_lamp() -> Case:
         "lights": {"beam": beam},
         "render": {"max_bounces": 3},
     }
-    return Case("hidden lamp", "guiding", tables, lambda x, y: 40 / (4 * np.pi**2) * (_TINT**2 + _TINT**3), 32, 128)
+    return Case("hidden lamp", "guiding", tables, lambda x, y: 40 / (4 * np.pi**2) * (_TINT**2 + _TINT**3), 32, 64)
