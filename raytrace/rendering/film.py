@@ -77,7 +77,7 @@ class Film:
         self.sums.fill(0)
 
     def mark(self) -> None:
-        self.strata.mark(devices.download(self.sums), *([] if self._banked is None else [self._banked]))
+        self.strata.mark(devices.download(self.sums), self._banked)
 
     def change_rates(self, rates: NDArray[np.int32]) -> None:
         ended = _Stage(self._current().copy(), self._assess(self.is_open)[0].copy())

@@ -48,9 +48,11 @@ class Strata:
     def next_mark(self) -> int:
         return self._first + (len(self._marks) + 1) * self._block
 
-    def mark(self, *parts: Floats) -> None:
-        """The parts add up to the sums since the first sample."""
-        self._marks.append(np.add.reduce([part[self._watched] for part in parts]).T.astype(np.float32, "C"))
+    def mark(self, sums: Floats, banked: Floats | None) -> None:
+        """The two add up to the sums since the first sample."""
+        self._marks.append(sums[self._watched].copy())
+        if banked is not None:
+            self._marks[-1] += banked[self._watched]
         if len(self._marks) == _MOST_BLOCKS:
             self._marks, self._block = self._marks[1::2], 2 * self._block
 
@@ -84,7 +86,7 @@ class Strata:
 
     def _energies(self, pixels: NDArray[np.bool_], means: Floats, scales: Floats) -> NDArray[np.float64]:
         """(2, levels, pixels): the squares of the Haar coefficients, and what independent samples would give."""
-        blocks = np.diff(np.stack([mark[:, pixels] for mark in self._marks]), axis=0, prepend=np.float32(0))
+        blocks = np.diff(np.stack([mark[pixels].T.copy() for mark in self._marks]), axis=0, prepend=np.float32(0))
         with np.errstate(over="ignore", invalid="ignore"):
             sums = (blocks[:, :3] - blocks[:, COUNT, None] * means) * np.sqrt(scales)
             spreads = np.einsum("bcp,cp->bp", spread_about(blocks, means), scales)
