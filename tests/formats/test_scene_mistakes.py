@@ -83,7 +83,7 @@ TOML_MISTAKES = [
     (BALL + "keyframes = [{time = 1}, {time = 1}]", "objects.o.keyframes.1.time", "1 follows 1"),
     (BALL + "keyframes = [{scale = 1}]", "objects.o.keyframes.0.time", "missing"),
     (BALL + "keyframes = [{time=0, scale=1}, {time=1}, {time=2, scale=-1}]", "objects.o.keyframes.2.scale", "sign"),
-    ("lights.l.flux = 1", "lights.l", "point, spot, directional, area, environment"),
+    ("lights.l.flux = 1", "lights.l", "point, spot, goniometric, directional, area, environment"),
     (SPOT + "intensity = 1\nflux = 0", "lights.l.flux", "intensity or flux"),
     (SPOT + "inner_angle = 50", "lights.l.inner_angle", "45, not 50"),
     (SPOT + "keyframes = [{time = 1}, {time = 0}]", "lights.l.keyframes.1.time", "must rise"),

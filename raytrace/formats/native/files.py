@@ -1,4 +1,4 @@
-"""Writes each mesh, texture and probe that a scene uses, once."""
+"""Writes each mesh, texture, table and probe that a scene uses, once."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from raytrace.formats.merl import encode_merl
 from raytrace.formats.native.folder import Folder
 from raytrace.formats.native.mesh_ply import encode_ply
+from raytrace.formats.native.photometry_ies import encode_ies
 from raytrace.formats.native.pictures import encode_picture, original
 from raytrace.formats.probes import BUILT_IN_PROBES, built_in_probe, read_probe
 from raytrace.formats.text import read_bytes
@@ -27,20 +28,22 @@ class Files:
         self._copies: dict[Path, str] = {}
 
     def mesh(self, scene: Scene, name: str) -> str:
-        mesh = scene.assets.meshes[name]
-        if id(mesh) not in self._encoded:
-            self._encoded[id(mesh)] = self._folder.add(name, ".ply", encode_ply(mesh))
-        return self._encoded[id(mesh)]
+        return self._once(name, ".ply", scene.assets.meshes[name], encode_ply)
 
     def texture(self, scene: Scene, name: str) -> str:
         pixels = scene.assets.textures[name].pixels
         return self._picture(scene, name, pixels, lambda path: read_image(path, _ignore).pixels)[0]
 
     def brdf(self, scene: Scene, name: str) -> str:
-        table = scene.assets.brdfs[name]
-        if id(table) not in self._encoded:
-            self._encoded[id(table)] = self._folder.add(name, ".binary", encode_merl(table))
-        return self._encoded[id(table)]
+        return self._once(name, ".binary", scene.assets.brdfs[name], encode_merl)
+
+    def photometry(self, scene: Scene, name: str) -> str:
+        return self._once(name, ".ies", scene.assets.photometries[name], encode_ies)
+
+    def _once(self, name: str, suffix: str, asset: Any, encode: Callable[[Any], bytes]) -> str:
+        if id(asset) not in self._encoded:
+            self._encoded[id(asset)] = self._folder.add(name, suffix, encode(asset))
+        return self._encoded[id(asset)]
 
     def probe(self, scene: Scene, name: str, layout: str, is_mirrored: bool) -> dict[str, Any]:
         """The keys that replace the light's own."""

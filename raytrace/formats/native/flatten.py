@@ -116,8 +116,7 @@ class _Flattener:
         if isinstance(light, EnvironmentLight) and light.file is not None:
             return written(light) | self._files.probe(owner, light.file, light.layout, is_mirrored)
         if isinstance(light, GoniometricLight) and light.file is not None:
-            table = {key: values.tolist() for key, values in vars(owner.assets.photometries[light.file]).items()}
-            return {key: value for key, value in written(light).items() if key != "file"} | table
+            return written(light) | {"file": self._files.photometry(owner, light.file)}
         return written(light)
 
 
