@@ -158,7 +158,7 @@ def cases() -> Iterator[Case]:
 
 def _hidden_lamp() -> Case:
     """All points of a matte sphere get the same share of what any of them reflects. A beam lights one unseen spot."""
-    beam = {"type": "spot", "direction": [0, 1, 0], "angle": 40, "inner_angle": 40, "flux": 40}
+    beam = {"type": "spot", "direction": [0, 1, 0], "angle": 32, "inner_angle": 32, "flux": 40}
     tables = {
         "camera": {"position": [0, 0, 0], "look_at": [0, -1, -1], "fov": 60},
         "materials": {"m": _MATTE},

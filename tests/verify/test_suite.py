@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import raytrace
+from raytrace.rendering.learning import teacher
 from raytrace.verify import closed_forms, suite
 
 
@@ -15,6 +16,14 @@ def test_the_cpu_gives_every_exact_answer(tmp_path):
     found.save(tmp_path / "suite.csv")
     assert (tmp_path / "suite.html").read_text().count("<img") == 26
     assert len((tmp_path / "suite.csv").read_text().splitlines()) == 14
+
+
+def test_the_case_for_guiding_is_noisy_enough_to_be_guided(monkeypatch):
+    (case,) = (each for each in closed_forms.cases() if each.checks == "guiding")
+    learned, tables_from = [], teacher.tables_from
+    monkeypatch.setattr(teacher, "tables_from", lambda *given: learned.append(tables_from(*given)) or learned[-1])
+    raytrace.render(case.scene(0), spp=case.spp, device="cpu")
+    assert any(each.steers.any() for each in learned)
 
 
 def test_a_device_that_is_off_by_one_percent_fails(monkeypatch):
