@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from raytrace.formats.choices import Choices
-from raytrace.formats.load import load_scene, scene_from_dict, with_overrides
+from raytrace.formats.load import load_scene, scene_from_dict, with_given
 from raytrace.formats.request import Parts
 from raytrace.rendering import check_device
 from raytrace.rendering.result import Progress, Result
@@ -62,8 +62,7 @@ def render(
         "render.max_bounces": max_bounces,
         "render.noise_target": noise_target,
     }
-    if overrides := {key: value for key, value in given.items() if value is not None}:
-        scene = with_overrides(scene, overrides)
+    scene = with_given(scene, given)
     # Importing Taichi takes time, and bad input is reported without it.
     from raytrace.rendering.renderer import Renderer
 

@@ -9,7 +9,6 @@ import click
 import raytrace
 from raytrace.cli.console import EXIT_FAILED, report_warnings, say, show
 from raytrace.cli.options import FILE, device_option, json_option, together
-from raytrace.errors import InputError
 
 if TYPE_CHECKING:
     from raytrace.verify.materials.subject import Subject
@@ -58,11 +57,9 @@ def material() -> None:
 )
 def plot(output: Path, angles: tuple[float, ...], **options: Any) -> None:
     """Draw its lobes and its albedo by angle, beside a ball of it."""
-    from raytrace.image.atomic import check_writable, write_atomically
+    from raytrace.image.atomic import check_writable_as, write_atomically
 
-    if output.suffix.lower() not in _SHEET_SUFFIXES:
-        raise InputError(output, None, f"a plot needs one of the suffixes {', '.join(_SHEET_SUFFIXES)}")
-    check_writable(output)
+    check_writable_as(output, "a plot", _SHEET_SUFFIXES)
     subject = _ready(**options)
     from raytrace.verify.materials.sheet import draw_sheet, preview_scene
 

@@ -71,6 +71,12 @@ def with_overrides(scene: Scene, overrides: Mapping[str, object] | None) -> Scen
     return changed
 
 
+def with_given(scene: Scene, options: Mapping[str, object]) -> Scene:
+    """As `with_overrides`, for a function's options, which are None unless given."""
+    overrides = {key: value for key, value in options.items() if value is not None}
+    return with_overrides(scene, overrides) if overrides else scene
+
+
 def _is_model(source: Path | None) -> bool:
     return source is not None and scene_suffix(source) in MODEL_SUFFIXES
 

@@ -3,7 +3,7 @@
 import os
 import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -53,6 +53,12 @@ def check_writable(path: Path) -> None:
             trial = scratch / target.relative_to(existing)
             trial.parent.mkdir(parents=True, exist_ok=True)
             trial.write_bytes(b"\0")
+
+
+def check_writable_as(path: Path, what: str, suffixes: Sequence[str]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(path, None, f"{what} needs one of the suffixes {', '.join(suffixes)}")
+    check_writable(path)
 
 
 def check_is_no_input(path: Path, *inputs: Path | None) -> None:

@@ -56,7 +56,7 @@ class Renderer:
     def render(self, settings: RenderSettings, report: Report, stop: Stop, needs_noise: bool = True) -> Result:
         """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse.
 
-        Unless it `needs_noise`, it is spared the pauses that measure it, and the noise takes samples as independent.
+        Unless it `needs_noise`, it is spared the work of measuring it, and its noise is None.
         """
         started, done, image = time.perf_counter(), 0.0, self.scene.description.image
 
@@ -81,7 +81,7 @@ class Renderer:
             "compile": starting + launcher.compile_seconds,
             "render": launcher.clock() - compiled,
         }
-        return self._result(film, launcher, settings, interrupted, seconds)
+        return self._result(film, launcher, settings, interrupted, seconds, film.noise() if needs_noise else None)
 
     def fingerprint(self) -> str:
         """Of the device, the kernels, and all that they read but the seed."""
@@ -98,9 +98,15 @@ class Renderer:
             self._packed, self._seed = replace(self._packed, arrays=arrays), seed
 
     def _result(
-        self, film: Film, launcher: Launcher, settings: RenderSettings, interrupted: bool, seconds: dict[str, float]
+        self,
+        film: Film,
+        launcher: Launcher,
+        settings: RenderSettings,
+        interrupted: bool,
+        seconds: dict[str, float],
+        noise: float | None,
     ) -> Result:
-        noise, target, warnings = film.noise(), settings.noise_target, list(self.scene.warnings)
+        target, warnings = settings.noise_target, list(self.scene.warnings)
         reason: StopReason = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
         rgb, alpha, samples = film.develop()
         if launcher.dropped:

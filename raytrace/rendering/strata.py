@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels.film import COUNT, SQUARES
+from raytrace.rendering.learning.pixels import unaligned_stride
 
 Floats = NDArray[np.floating]
 
@@ -38,9 +39,7 @@ class Strata:
 
     def __init__(self, shape: tuple[int, int], first_sample: int, block: int) -> None:
         """The steps start at `block` samples, a power of two, and double as they go."""
-        stride = -(-math.prod(shape) // _MOST_WATCHED)
-        while math.gcd(stride, shape[1]) > 1:
-            stride += 1
+        stride = unaligned_stride(-(-math.prod(shape) // _MOST_WATCHED), shape[1])
         self._watched, self._first, self._block = slice(None, None, stride), first_sample, block
         self._marks: list[Floats] = []
 

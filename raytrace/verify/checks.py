@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from raytrace.errors import InputError
-from raytrace.formats.load import with_overrides
+from raytrace.formats.load import with_given
 from raytrace.rendering import check_device
 from raytrace.rendering.result import Progress
 from raytrace.scene.description import Scene
@@ -37,8 +37,7 @@ def converge(
     if not isinstance(scene, Scene):
         raise InputError(None, "scene", f"must come from raytrace.load, and not be a {type(scene).__name__}")
     given = {"render.spp": spp, "image.size": size, "render.seed": seed}
-    if overrides := {key: value for key, value in given.items() if value is not None}:
-        scene = with_overrides(scene, overrides)
+    scene = with_given(scene, given)
     request = request_for(scene, reference, against, tolerance, device, threads)
     from raytrace.verify.converge import run_test
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError
-from raytrace.image.atomic import check_writable, write_atomically
+from raytrace.image.atomic import check_writable_as, write_atomically
 from raytrace.image.error import DARK, relative_mse
 from raytrace.image.measured import Measured
 from raytrace.image.metering import metered_stops
@@ -53,9 +53,7 @@ class Comparison:
 
 
 def check_difference_output(path: Path) -> None:
-    if path.suffix.lower() not in DIFFERENCE_SUFFIXES:
-        raise InputError(path, None, f"a difference picture needs one of the suffixes {', '.join(DIFFERENCE_SUFFIXES)}")
-    check_writable(path)
+    check_writable_as(path, "a difference picture", DIFFERENCE_SUFFIXES)
 
 
 def compare(image: PictureSource, reference: PictureSource) -> Comparison:

@@ -9,8 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from raytrace.errors import InputError
-from raytrace.image.atomic import check_writable, write_atomically
+from raytrace.image.atomic import check_writable_as, write_atomically
 from raytrace.verify.agreement import Agreement
 from raytrace.verify.tables import encode_csv
 
@@ -18,9 +17,7 @@ REPORT_SUFFIXES = (".html", ".htm", ".json", ".csv")
 
 
 def check_report_output(path: Path) -> None:
-    if path.suffix.lower() not in REPORT_SUFFIXES:
-        raise InputError(path, None, f"a report needs one of the suffixes {', '.join(REPORT_SUFFIXES)}")
-    check_writable(path)
+    check_writable_as(path, "a report", REPORT_SUFFIXES)
 
 
 def without_infinities(value: Any) -> Any:

@@ -1,5 +1,7 @@
 """What the film so far says: how faint a light shows at each pixel, and how noisy one path is."""
 
+import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +27,11 @@ class Visibility:
 def some_pixels(plane: NDArray[np.floating]) -> slice:
     """Of the flattened plane: enough to stand for all."""
     return slice(None, None, 1 + plane.size // _ENOUGH_PIXELS)
+
+
+def unaligned_stride(least: int, width: int) -> int:
+    """It shares no factor with the width, so that the pixels that it picks do not fall in columns."""
+    return next(stride for stride in itertools.count(least) if math.gcd(stride, width) == 1)
 
 
 def typical_light(lights: NDArray[np.floating]) -> float:

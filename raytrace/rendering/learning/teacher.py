@@ -9,7 +9,7 @@ from raytrace.kernels.guiding.layout import IDLE, LEARNING, SUMS, SURVEY_ROWS, S
 from raytrace.pack.guide import Tables, pack_guide, unlearned
 from raytrace.rendering.learning.estimates import tables_from
 from raytrace.rendering.learning.openings import find_portals
-from raytrace.rendering.learning.pixels import noisiness, visibility_of
+from raytrace.rendering.learning.pixels import noisiness, unaligned_stride, visibility_of
 from raytrace.rendering.learning.tree import CellTree
 from raytrace.scene.transforms import Doubles
 
@@ -117,8 +117,4 @@ class Teacher:
         return samples * self._shape[0] * self._shape[1]
 
     def _stride(self, samples: int, most: int) -> int:
-        """It shares no factor with the width, so that the paths that take part do not fall in columns."""
-        stride = max(self._paths(samples) // most, 1)
-        while math.gcd(stride, self._shape[1]) > 1:
-            stride += 1
-        return stride
+        return unaligned_stride(max(self._paths(samples) // most, 1), self._shape[1])
