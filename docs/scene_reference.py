@@ -16,8 +16,9 @@ from pydantic.fields import FieldInfo
 
 from raytrace.scene.camera import Camera
 from raytrace.scene.classic_materials import Lobe
-from raytrace.scene.color import Color, Reflectance
+from raytrace.scene.color import Color, Glow, Reflectance
 from raytrace.scene.description import Description
+from raytrace.scene.fog import Fog
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.lights import LIGHT_KINDS, Emitter
 from raytrace.scene.materials import MATERIAL_KINDS
@@ -45,6 +46,7 @@ def _reference() -> Iterator[str]:
     yield from _section("### `[camera]`", Camera)
     yield from _section("### `[image]`", ImageSettings)
     yield from _section("### `[render]`", RenderSettings)
+    yield from _section("### `[fog]`", Fog)
     yield from _kinds("### `[materials.NAME]`", Surface, MATERIAL_KINDS)
     yield from _section("#### A lobe of `lafortune`", Lobe)
     yield "#### Named metals"
@@ -102,8 +104,9 @@ def _value(annotation: Any) -> str:
     if origin is Annotated:
         if get_args(Matrix)[1] in arguments:
             return "3 or 4 rows of 4 numbers"
-        if get_args(Reflectance)[1] in arguments or get_args(Color)[1] in arguments:
-            return "colour" if get_args(Color)[1] in arguments else "reflectance"
+        for kind, name in (Color, "colour"), (Glow, "colour"), (Reflectance, "reflectance"):
+            if get_args(kind)[1] in arguments:
+                return name
         return _value(arguments[0]) + _bounds(arguments[1:])
     if origin in (Union, UnionType):
         return _value(arguments[0]) + ("" if type(None) in arguments else " or texture")
@@ -113,6 +116,8 @@ def _value(annotation: Any) -> str:
         if arguments[1] is ...:
             if inspect.isclass(arguments[0]) and issubclass(arguments[0], Table):
                 return "list of lobes" if arguments[0] is Lobe else "list of keyframes"
+            if arguments[0] is str:
+                return "list of names"
             return "list of rows" if get_origin(arguments[0]) is tuple else "list of numbers"
         return f"{len(arguments)} × {_value(arguments[0])}"
     if origin is dict:

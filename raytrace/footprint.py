@@ -8,7 +8,7 @@ import numpy as np
 from raytrace.scene.assets import Mesh
 from raytrace.scene.description import Scene
 from raytrace.scene.instances import Instances
-from raytrace.scene.objects import Box, Rectangle
+from raytrace.scene.objects import Box, Cylinder, Disk, Sphere
 
 # In bytes. The tests hold them to what packing gives.
 _TABLES = 1_700_000
@@ -19,7 +19,7 @@ _SPARSE_TRIANGLE, _MOST_SPARSE = 100, 5_000
 _GLOWING_TRIANGLE = 88
 _VERTEX, _FULL_VERTEX = 20, 60
 _INSTANCE = 180
-_MATERIAL = 250
+_MATERIAL = 320
 _PIXEL = 32
 
 _MOST_COPIED = 12
@@ -49,8 +49,18 @@ def scenes_within(scene: Scene) -> list[Scene]:
 
 
 def triangles_of(each: Instances) -> int:
-    """Of one of them. Round shapes are exact, and have none."""
-    return len(each.mesh.triangles) if each.mesh else {Rectangle: 2, Box: 12}.get(type(each.thing), 0)
+    """Of one of them. Round shapes without `segments` are exact, and have none."""
+    if each.mesh:
+        return len(each.mesh.triangles)
+    segments = getattr(each.thing, "segments", None) or 0
+    match each.thing:
+        case Sphere():
+            return 2 * segments * (max(segments // 2, 2) - 1)
+        case Cylinder(capped=capped):
+            return (4 if capped else 2) * segments
+        case Disk():
+            return segments
+    return (12 if isinstance(each.thing, Box) else 2) * segments**2
 
 
 def _geometry(instances: Sequence[Instances]) -> int:

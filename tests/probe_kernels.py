@@ -85,8 +85,8 @@ def _run(
             else:
                 # The light's density, recovered from the weight that it leaves to a scattered ray.
                 whole, weighted = (
-                    background(scene, b, cell.address, 0.0, 0.0, 0.0).x,
-                    background(scene, b, cell.address, 0.0, 0.01, 0.0).x,
+                    background(scene, work, b, cell.address, 0.0, 0.0, 0.0).x,
+                    background(scene, work, b, cell.address, 0.0, 0.01, 0.0).x,
                 )
                 out[0] = ti.select(whole > 0.0, 0.01 * ti.sqrt(ti.max(whole / weighted - 1.0, 0.0)), 0.0)
         for column in ti.static(range(12)):

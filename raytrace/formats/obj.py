@@ -127,6 +127,7 @@ class _Reader:
             uv_indices=uv_indices,
             smoothing_groups=self.smoothing.finish(triangulation),
             colors=self.colors.finish(len(positions), self.painted),
+            polygons=triangulation.faces,
             parts=parts,
             part_names=part_names,
             libraries=tuple(dict.fromkeys(self.libraries)),

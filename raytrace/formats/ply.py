@@ -55,6 +55,7 @@ def read_ply(path: Path, warn: Warn) -> Mesh:
         normals=None if normals is None else unit_normals(path, normals, warn),
         uvs=None if uvs is None else uvs.astype(np.float32, copy=False),
         uv_indices=uv_indices,
+        polygons=None if strips else triangulation.faces,
     )
     if header.commented(MARK) and not strips:
         return with_extras(mesh, header, tables, triangulation)

@@ -44,6 +44,8 @@ def with_extras(mesh: Mesh, header: Header, tables: dict[str, Table], triangulat
     if face.has_scalar("smoothing_group"):
         groups = face.indices("smoothing_group", "smoothing group", 2**31)
         fields["smoothing_groups"] = triangulation.of_faces(groups)
+    if face.has_scalar("polygon"):
+        fields["polygons"] = triangulation.of_faces(face.indices("polygon", "polygon", 2**31))
     if part_names := [unquote(name) for name in header.commented(PART_NAME)]:
         labels = np.zeros(len(mesh.triangles), np.int32)
         if face.has_scalar("part"):

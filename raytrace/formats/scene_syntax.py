@@ -13,6 +13,7 @@ import numpy as np
 
 from raytrace.errors import InputError
 from raytrace.formats.text import read_text
+from raytrace.scene.color import Spectral
 from raytrace.scene.problems import Key, KeyProblem, dotted, shown
 from raytrace.scene.values import Table
 
@@ -77,6 +78,8 @@ def plain(value: Any, key: Key = ()) -> Any:
         raise KeyProblem((*key, value.name), "is given twice")
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Spectral):
+        value = value.written
     if isinstance(value, Table):
         given = value.model_fields_set | {"type", "shape"}
         value = {name: item for name, item in value if name in given}
@@ -84,7 +87,9 @@ def plain(value: Any, key: Key = ()) -> Any:
         return _plain_table(value, key)
     if isinstance(value, list | tuple):
         return [plain(item, (*key, index)) for index, item in enumerate(value)]
-    if isinstance(value, str) and (key[-1:] == ("material",) or key[2:3] == ("materials",) and len(key) == 4):
+    if isinstance(value, str) and (
+        key[-1:] == ("material",) or key[2:3] in (("materials",), ("lights",)) and len(key) == 4
+    ):
         return composed(value)
     return fspath(value) if isinstance(value, PathLike) else value
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from raytrace.formats.ignored_settings import ignored_settings
 from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, material_references
 from raytrace.scene.lights import Bulb, DirectionalLight, GoniometricLight
+from raytrace.scene.materials import Glass
 from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import dotted, shown
 from raytrace.scene.textures import Texture
@@ -30,8 +32,12 @@ def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | Non
             f"has no effect without f_stop, since {'fov' if camera.fov else 'height'} sets the view",
         )
 
-    if name := next(_dispersive(description, assets), None):
-        yield None, f"dispersion (the abbe of {shown(name)}) is not shown in an RGB render; one ior stands in"
+    yield from ignored_settings(description)
+    if description.render.integrator != "local":
+        if not description.render.spectral and (name := next(_dispersive(description, assets), None)):
+            cause = f"dispersion (the abbe of {shown(name)}) is not shown in an RGB render; one ior stands in"
+            yield None, f"{cause} unless render.spectral is true"
+        yield from _shut_out(description, assets, used)
 
     textured = {name for name in used if any(isinstance(value, Texture) for _, value in materials[name])}
     unmapped: dict[tuple[str, str], str] = {}
@@ -44,6 +50,16 @@ def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | Non
         cause = f"{shown(file)} has no UVs, so the textures of {shown(material)} cannot be mapped"
         more = f"; the same goes for {len(unmapped) - 1:,} more" if len(unmapped) > 1 else ""
         yield dotted(("objects", name)), cause + more
+
+
+def _shut_out(description: Description, assets: Assets, used: set[str]) -> Iterator[tuple[str, str]]:
+    """No light sample can aim through a smooth surface that bends it."""
+    for name in sorted(used):
+        glass = description.materials[name]
+        if isinstance(glass, Glass) and glass.scattering != (0.0, 0.0, 0.0) and glass.ior != 1 and glass.roughness == 0:
+            if light := next(sizeless_lights(description, assets), None):
+                cause = f"{light} has no size, so it cannot light this medium through smooth glass"
+                yield dotted(("materials", name, "scattering")), f"{cause}; give it a size, or the glass some roughness"
 
 
 def sizeless_lights(description: Description, assets: Assets) -> Iterator[str]:

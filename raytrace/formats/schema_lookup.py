@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 from raytrace.scene.camera import Camera
 from raytrace.scene.color import COLOR_FORMS
 from raytrace.scene.description import NAMED_TABLES, Description
+from raytrace.scene.fog import Fog
 from raytrace.scene.problems import Key
 from raytrace.scene.textures import TEXTURE_FORMS, CheckerTexture, ImageTexture
 from raytrace.scene.values import Table
@@ -20,6 +21,8 @@ def table_class(key: Key, written: Any, outer: type[Table] | None) -> type[Table
         return NAMED_TABLES[str(key[0])].table_for(written) if len(key) == 2 else None
     if key[0] == "cameras" and len(key) == 2:
         return Camera
+    if key == ("fog",):
+        return Fog
     if len(key) == 1:
         field = Description.model_fields.get(str(key[0]))
         found = field and field.annotation

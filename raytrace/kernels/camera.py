@@ -8,6 +8,7 @@ from raytrace.kernels.layout import FILTER_STEPS, ORTHOGRAPHIC, PANORAMA, Camera
 from raytrace.kernels.lights.probe import direction_from_uv
 from raytrace.kernels.records import real_at
 from raytrace.kernels.sampler import draw
+from raytrace.kernels.spectral import choose_band
 from raytrace.kernels.vectors import FAR, apply, clamp, length, mix, normalize
 
 
@@ -37,6 +38,8 @@ def camera_ray(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> tu
     camera = Camera(scene.records, scene.settings.camera)
     # The first set gives the pixel and either the lens or the time.
     u, more = draw(scene, work, sampler, 0)
+    if ti.static(scene.spectral):
+        choose_band(work, more.y)
     time = ti.select(camera.lens_radius > 0.0, more.x, u.z)
     offset = Vec2(_filter_offset(scene.records, u.x), _filter_offset(scene.records, u.y))
     uv = (Vec2(column, row) + 0.5 + offset) / Vec2(scene.settings.width, scene.settings.height)

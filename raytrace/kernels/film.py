@@ -1,6 +1,7 @@
 """The kernel that adds samples to the film."""
 
 from raytrace.kernels.guiding.lessons import enrol
+from raytrace.kernels.integrators.local.pixel import shade
 from raytrace.kernels.integrators.path import trace_path
 from raytrace.kernels.integrators.simple import walk
 from raytrace.kernels.language import Ints, IVec8s, Ref, Vec4, Vec4s, Vec8s, f32, func, i32, kernel, ti, zeroed
@@ -55,6 +56,8 @@ def _trace(scene: Ref, work: Ref, plan: Ref, film: Ref, counters: Ref, group: Re
         sampler, value = start_sample(seed, index + group.layer), Vec4(0.0)
         if ti.static(scene.simple):
             value = walk(scene, work, sampler, column, row)
+        elif ti.static(scene.local):
+            value = shade(scene, work, sampler, column, row)
         else:
             pupil = enrol(scene, pixel, group.sample, worker, group.layer == 0, weight)
             value = trace_path(scene, work, sampler, pupil, column, row, address)

@@ -39,9 +39,14 @@ class Features(NamedTuple):
     simple: bool = False
     """The simple integrator in place of the path tracer."""
     classic: bool = False
-    """The lobes of `bsdf.classic`, and goniometric lights."""
+    """The lobes of `bsdf.classic`, goniometric and ambient lights, lights linked to objects, and depth fog."""
     independent: bool = False
     """That sampler. As a branch at run time it would make every path a third slower."""
+    media: bool = False
+    """Any that scatters, fills the air, or has a surface that bends no light."""
+    spectral: bool = False
+    local: bool = False
+    """That integrator in place of the path tracer."""
 
     @property
     def name(self) -> str:
@@ -54,7 +59,9 @@ class SceneView:
     _data_oriented = True
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
-        self.general, self.motion, self.simple, self.classic, self.independent = features
+        self.general, self.motion, self.simple, self.classic, self.independent = features[:5]
+        self.media, self.spectral, self.local = features[5:]
+        self.has_extras = self.classic or self.media or self.spectral
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]
         self.settings = Settings(self.records, 0)
@@ -85,7 +92,7 @@ LAMBERT, MIRROR, METAL, CONDUCTOR, GLASS, PLASTIC = range(6)
 OREN_NAYAR, MICROFACET, PHONG, BLINN_PHONG, LAFORTUNE, WARD, ASHIKHMIN_SHIRLEY, MEASURED = range(6, 14)
 BURLEY, CONSERVING, MIX = range(14, 17)
 TRIANGLE_LIGHT, BALL_LIGHT, SHAPE_LIGHT, POINT_LIGHT, SPOT_LIGHT, GONIOMETRIC_LIGHT = range(6)
-SUN_LIGHT, PROBE_LIGHT, UNIFORM_LIGHT = range(6, 9)
+SUN_LIGHT, PROBE_LIGHT, UNIFORM_LIGHT, AMBIENT_LIGHT = range(6, 10)
 PERSPECTIVE, ORTHOGRAPHIC, PANORAMA = range(3)
 SMOOTH_FADE, LINEAR_FADE, SQUARED_FADE, QUARTIC_FADE = range(4)
 REPEAT, CLAMP, MIRRORED = range(3)
@@ -97,6 +104,13 @@ TINTS_COLOR, TINTS_EMISSION, TINTS_OPACITY, FLIPPED, BLACK_BACK, HIDDEN_BACK = (
 SHORT = 1 << 18
 """It is Lambertian, and needs no field after its colour."""
 UNNORMALIZED, SCHLICK_MASKING = 1 << 19, 1 << 20
+BOUNDARY = 1 << 21
+"""It is glass that bends no light, so rays and shadow rays go straight on into its medium."""
+SUBSURFACE = 1 << 22
+"""It is plastic whose base is a medium. A kernel without media shows the plastic."""
+FLAT_SHADED, GOURAUD_SHADED = 1 << 23, 1 << 24
+
+BANDS = 512
 
 FILTER_STEPS = 1024
 TABLED_STEPS = 2
@@ -133,6 +147,29 @@ class Settings(Record):
     background_count = integer()
     background = integer()
     """The addresses of the lights that an escaping ray can see."""
+    ambient_count = integer()
+    ambients = integer()
+    """Their addresses."""
+    has_haze = integer()
+    haze_color = real(3)
+    haze_spectrum = integer()
+    haze_density = real()
+    haze_end = real()
+    """0 unless it is linear."""
+    haze_length = real()
+    air = integer()
+    """The address of a `StoredMedium`, or 0."""
+    air_low = real(3)
+    air_high = real(3)
+    camera_depth = integer()
+    camera_media = integer(2)
+    """The `Bodies` that paths start in."""
+    bands = integer()
+    local_count = integer()
+    local_lights = integer()
+    shadows = integer()
+    two_sided = integer()
+    local_viewer = integer()
     pixel_filter = real(FILTER_STEPS + 1)
     """The filter's inverse CDF, in pixels from the centre."""
     byte_values = real(512)
@@ -187,6 +224,13 @@ class Instance(Frame):
     has_lights = integer()
     lights = integer()
     """Add a slot to find the address of that triangle's light. A shape's slot is 0."""
+    polygons = integer()
+    """If it is shaded flat, where the `Polygon` of slot 0 would be."""
+
+
+class Polygon(Record):
+    centre = real(3)
+    normal = real(3)
 
 
 class Triangle(Record):
@@ -280,13 +324,57 @@ class Material(Record):
     """A step back and forth in U, then in V."""
     slope_from_heights = real(2)
     shininess = real()
-    """Or Oren and Nayar's sigma: one more word would make every hit copy eight."""
+    """Or Oren and Nayar's sigma."""
     shininess_v = real()
     lobes = integer()
     """The address of a `MeasuredTable`, or of a count that `CosineLobe` records follow."""
+    ambient = real(3)
+    """Negative if absent. From here on are the extras, which only some kernels copy."""
+    links_to_lights = integer()
+    """The address of a word for each source, which says whether its light counts here; 0 if all do."""
+    source = integer()
+    scattering = real(3)
+    """Or the radius of SUBSURFACE."""
+    phase_anisotropy = real()
+    dispersion = real()
+    """1 over the Abbe number."""
+    glow_spectrum = integer()
+    """Like any spectrum, the address of three factors for each band, or 0."""
+    spectra = integer()
+    spectrum_count = integer()
+    band = integer()
+    luminance = real()
+    """Of the colour before it was lifted. This and the band are filled in at the hit."""
 
 
 MATERIAL_WORDS = -(-Material.SIZE // WIDTH) * WIDTH
+assert Material.ambient.offset % WIDTH == 0
+
+
+class SpectrumBinding(Record):
+    """A spectrum that replaces a colour of a material."""
+
+    spectrum = integer()
+    offset = integer()
+
+
+class Band(Record):
+    """Three wavelengths, from the long, the middle and the short third of the spectrum."""
+
+    from_rgb = real(3, 3)
+    to_rgb = real(3, 3)
+    """Over their density."""
+    bends = real(3)
+    """Times (ior - 1) / abbe, how far each one's index lies from `ior`."""
+
+
+class StoredMedium(Record):
+    absorption = real(3)
+    absorption_spectrum = integer()
+    scattering = real(3)
+    scattering_spectrum = integer()
+    anisotropy = real()
+    links_to_lights = integer()
 
 
 class CosineLobe(Record):
@@ -342,7 +430,24 @@ class BallLight(SurfaceLight):
     radius = real()
 
 
-class PointLight(Light):
+class Lamp(Light):
+    """A light with no material to hold these."""
+
+    source = integer()
+    spectrum = integer()
+
+
+class LocalLight(Record):
+    """A lamp that the local integrator evaluates at every hit."""
+
+    light = integer()
+    attenuation = real(3)
+    ambient = real(3)
+    diffuse = real(3)
+    specular = real(3)
+
+
+class PointLight(Lamp):
     intensity = real(3)
 
 
@@ -368,7 +473,7 @@ class GoniometricLight(PointLight):
     """Of its intensity: a row for each horizontal angle."""
 
 
-class DistantLight(Light):
+class DistantLight(Lamp):
     luminance = real(3)
 
 

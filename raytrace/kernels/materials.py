@@ -1,5 +1,6 @@
 """The material at a hit: chosen from a mix, with its textures and vertex colours filled in."""
 
+from raytrace.kernels.bsdf.disney import luminance_of
 from raytrace.kernels.language import Ref, func, i32, ti
 from raytrace.kernels.layout import (
     MATERIAL_WORDS,
@@ -17,6 +18,7 @@ from raytrace.kernels.textures import look_up
 from raytrace.kernels.vectors import as_bits, fmin
 
 _SHORT_GROUPS = -(-Material.roughness.offset // WIDTH)
+_COMMON_GROUPS = Material.ambient.offset // WIDTH
 
 
 class _Group(Record):
@@ -24,12 +26,19 @@ class _Group(Record):
 
 
 @func
+def _copy_group(scene: Ref, work: Ref, material: Ref, first: i32) -> None:
+    words = _Group(scene.records, material.address + first).words_in_it
+    for word in ti.static(range(WIDTH)):
+        work.material[first + word] = words[word]
+
+
+@func
 def _copy_with_textures(scene: Ref, work: Ref, material: Ref, surface: Ref) -> None:
-    for group in range(ti.select(material.flags & SHORT != 0, _SHORT_GROUPS, MATERIAL_WORDS // WIDTH)):
-        first = (group & 255) * WIDTH
-        words = _Group(scene.records, material.address + first).words_in_it
-        for word in ti.static(range(WIDTH)):
-            work.material[first + word] = words[word]
+    for group in range(ti.select(material.flags & SHORT != 0, _SHORT_GROUPS, _COMMON_GROUPS)):
+        _copy_group(scene, work, material, (group & 255) * WIDTH)
+    if ti.static(scene.has_extras):
+        for first in ti.static(range(Material.ambient.offset, MATERIAL_WORDS, WIDTH)):
+            _copy_group(scene, work, material, first)
     for index in range(material.binding_count):
         binding = Binding(scene.records, material.bindings + index * Binding.SIZE)
         value = as_bits(look_up(scene, binding.texture, ti.select(binding.uv_set == 0, surface.uv, surface.second_uv)))
@@ -57,3 +66,5 @@ def fetch_material(scene: Ref, work: Ref, first: i32, surface: Ref, choice: Ref)
         put(material, Material.opacity, material.opacity * surface.color.w)
     if material.cutoff > 0.0:
         put(material, Material.opacity, ti.select(material.opacity >= material.cutoff, 1.0, 0.0))
+    if ti.static(scene.spectral):
+        put(material, Material.luminance, luminance_of(material.color))

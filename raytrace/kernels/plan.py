@@ -85,7 +85,7 @@ def paths_of(plan: Ref, tile: i32, rate: i32, sample: i32) -> tuple[i32, i32]:
 @macro
 def is_trading(scene: Expr, plan: Expr) -> Expr:
     """Two paths at different moments would not see one scene."""
-    return False if scene.motion or scene.simple else plan.partners != 0
+    return False if scene.motion or scene.simple or scene.local else plan.partners != 0
 
 
 @macro

@@ -4,7 +4,7 @@ from raytrace.kernels import warps
 from raytrace.kernels.bsdf import dielectric
 from raytrace.kernels.bsdf.recipes import is_smooth
 from raytrace.kernels.language import Mat3, Ref, Vec2, Vec3, f32, func
-from raytrace.kernels.layout import GLASS, HAS_BUMP_MAP, HAS_NORMAL_MAP, LAMBERT, NEEDS_TANGENTS, THIN
+from raytrace.kernels.layout import BOUNDARY, GLASS, HAS_BUMP_MAP, HAS_NORMAL_MAP, LAMBERT, NEEDS_TANGENTS, THIN
 from raytrace.kernels.vectors import (
     basis,
     cross,
@@ -21,7 +21,7 @@ from raytrace.kernels.vectors import (
 
 
 @func
-def _mapped_normal(surface: Ref, material: Ref) -> Vec3:
+def mapped_normal(surface: Ref, material: Ref) -> Vec3:
     """Where UVs collapse there are no tangents, and the maps have no effect."""
     normal = surface.smooth_normal
     if material.flags & HAS_BUMP_MAP:
@@ -47,7 +47,7 @@ def shading_frame(scene: Ref, surface: Ref, material: Ref, facing: Ref, to_viewe
     """local_from_world: its rows are the tangent, the bitangent, and the shading normal on the viewer's side."""
     normal = surface.smooth_normal
     if scene.general and material.flags & (HAS_NORMAL_MAP | HAS_BUMP_MAP):
-        normal = _mapped_normal(surface, material)
+        normal = mapped_normal(surface, material)
     normal *= facing
     if scene.general and material.kind != LAMBERT:
         outward = surface.normal * facing
@@ -70,7 +70,7 @@ def shading_frame(scene: Ref, surface: Ref, material: Ref, facing: Ref, to_viewe
 
 @func
 def passage(material: Ref, cosine: f32) -> tuple[Vec3, f32]:
-    """The light that goes straight on, through holes and smooth panes, and the share that is left to scatter.
+    """The light that goes straight on, through holes, smooth panes and boundaries, and the share left to scatter.
 
     Shadow rays take the first part too, so a window lets sampled light in.
     """
@@ -79,4 +79,6 @@ def passage(material: Ref, cosine: f32) -> tuple[Vec3, f32]:
         reflected = dielectric.reflectance(material.ior, True, cosine)
         clear += material.color * (solid * (1.0 - reflected))
         solid *= reflected
+    elif material.flags & BOUNDARY:
+        clear, solid = clear + material.color * solid, 0.0
     return clear, solid

@@ -35,6 +35,11 @@ class Workspace:
     lanes: _Lanes
     material: _Words
     """The `Material` at the hit in hand, with its textures filled in."""
+    links_to_lights: i32
+    """Of the material or medium at which the path last scattered."""
+    band: i32
+    hero: i32
+    """See `spectral`."""
     prospects: _Prospects
     cluster_edges: _Edges
     has_weighed: Bool

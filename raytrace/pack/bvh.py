@@ -44,6 +44,8 @@ class Soup:
     """(triangles, 3): addresses in `vertices`."""
     parts: NDArray[np.int32]
     """With the bits FLAT and FULL."""
+    polygons: NDArray[np.float32] | None = None
+    """(triangles, 6): the `Polygon` of each, if it is shaded flat."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import DISK, LINK_SHIFT, MESH, ON_TOP, SPHERE, TO_INSTANCE, Instance
+from raytrace.kernels.layout import DISK, LINK_SHIFT, MESH, ON_TOP, SPHERE, TO_INSTANCE, Instance, Polygon
 from raytrace.pack.bvh import Branch, Bvh
 from raytrace.pack.materials import MaterialPacker, PackedMaterial
 from raytrace.pack.motion import Motion, frame_fields
@@ -39,6 +39,8 @@ class Geometry:
     root: int
     instances: list[PackedInstance]
     """The first owns what was merged into world space."""
+    box: Doubles
+    """Corners of the boxes of all objects, wherever they move."""
 
 
 def _mesh_box(mesh: Mesh) -> tuple[Doubles, Doubles]:
@@ -79,18 +81,25 @@ def pack_geometry(
     origin = _choose_origin(placements, boxes) if placements else fallback_origin
     shading = functools.cache(shading_vertices)
 
-    branches: dict[tuple[Mesh, float | None], Branch] = {}
+    branches: dict[tuple[Mesh, float | None, bool], Branch] = {}
 
-    def shared_branch(mesh: Mesh, crease_angle: float | None, ranks: list[int]) -> Branch:
+    def shared_branch(mesh: Mesh, crease_angle: float | None, ranks: list[int], is_flat: bool) -> Branch:
         """The first placement's materials settle its ties with coincident faces."""
-        if (mesh, crease_angle) not in branches:
-            soup = transformed_soup(mesh, shading(mesh, crease_angle), affine(np.eye(3), -boxes[mesh][0]), ranks)
-            branches[mesh, crease_angle] = bvh.add_soup(soup)
-        return branches[mesh, crease_angle]
+        if (key := (mesh, crease_angle, is_flat)) not in branches:
+            centring = affine(np.eye(3), -boxes[mesh][0])
+            branches[key] = bvh.add_soup(transformed_soup(mesh, shading(mesh, crease_angle), centring, ranks, is_flat))
+        return branches[key]
+
+    @functools.cache
+    def polygons_of(branch: Branch | None) -> int:
+        if branch is None or branch.soup.polygons is None:
+            return 0
+        return store.add_floats(branch.soup.polygons[branch.members]) - branch.first_slot * Polygon.SIZE
 
     def add_instance(shape: int, motion: Motion, used: list[PackedMaterial], branch: Branch | None) -> PackedInstance:
         table = store.add_ints([material.address for material in used])
         fields = frame_fields(store, motion) | {"root": branch.root if branch else 0}
+        fields["polygons"] = polygons_of(branch)
         fields["is_on_top"] = shape != MESH and used[0].rank & ON_TOP
         address, record = store.reserve(Instance, 1, shape=shape, materials=table, **fields)
         return PackedInstance(address, record, shape, motion, used, branch)
@@ -99,15 +108,16 @@ def pack_geometry(
     for placement in placements:
         mesh, motion = placement.mesh, placement.motion.relative_to(origin)
         used = [materials.pack(material) for material in placement.materials]
-        ranks = [material.rank for material in used]
+        ranks, is_flat = [material.rank for material in used], placement.materials[0].shading == "flat"
         if mesh is None:
             instances.append(add_instance(placement.shape, motion, used, None))
         elif not motion.moves and (uses[mesh] == 1 or len(mesh.triangles) <= _TINY_MESH):
-            soups.append(transformed_soup(mesh, shading(mesh, placement.crease_angle), motion.middle, ranks))
+            soups.append(transformed_soup(mesh, shading(mesh, placement.crease_angle), motion.middle, ranks, is_flat))
             world_materials.append(used)
         else:
             centred = motion.after(affine(np.eye(3), boxes[mesh][0]))
-            instances.append(add_instance(MESH, centred, used, shared_branch(mesh, placement.crease_angle, ranks)))
+            shared = shared_branch(mesh, placement.crease_angle, ranks, is_flat)
+            instances.append(add_instance(MESH, centred, used, shared))
     shading.cache_clear()
 
     links = [instance.address << LINK_SHIFT | TO_INSTANCE for instance in instances]
@@ -121,4 +131,5 @@ def pack_geometry(
     still = Motion(np.zeros(1), affine(np.eye(3))[None])
     world = add_instance(MESH, still, [material for used in world_materials for material in used], branch)
     low, high = np.reshape(swept, (-1, 2, 3)).transpose(1, 0, 2)
-    return Geometry(origin, bvh.add_top(np.array(links, np.int64), low, high), [world, *instances])
+    root = bvh.add_top(np.array(links, np.int64), low, high)
+    return Geometry(origin, root, [world, *instances], np.concatenate([low, high]))

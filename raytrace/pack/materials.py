@@ -1,11 +1,13 @@
 """Materials as records, with a binding for each texture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from raytrace.kernels import layout
+from raytrace.pack.bands import SpectrumPacker
+from raytrace.pack.links import Links
 from raytrace.pack.measured import pack_measured
 from raytrace.pack.recipes import flags_of, recipe
 from raytrace.pack.store import Store
@@ -26,7 +28,7 @@ from raytrace.scene.surface import IOR_RANGE, Surface
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
 
 _FRACTION, _REFLECTANCE = Use(1, high=1.0), Use(3, is_color=True, high=1.0)
-_USES = dict.fromkeys(("color", "transmittance", "sheen_color"), _REFLECTANCE) | {
+_USES = dict.fromkeys(("color", "transmittance", "sheen_color", "ambient"), _REFLECTANCE) | {
     "emission": Use(3, is_color=True),
     "specular_color": Use(3, is_color=True),
     "opacity": Use(1, high=1.0, prefers_alpha=True),
@@ -34,14 +36,19 @@ _USES = dict.fromkeys(("color", "transmittance", "sheen_color"), _REFLECTANCE) |
     "eta": Use(3),
     "k": Use(3),
     "absorption": Use(3),
+    "scattering": Use(3),
     "shininess": Use(1, high=MOST_SHININESS),
     "shininess_v": Use(1, high=MOST_SHININESS),
     "normal": Use(3, high=1.0),
 }
 _OWN_USES = (OrenNayar, "shininess", Use(1, high=MOST_SIGMA)), (Highlighted, "specular_color", _REFLECTANCE)
-_ABSENT = {"ior": 1.0} | dict.fromkeys(("roughness_v", "sheen_roughness", "clearcoat_roughness", "shininess_v"), -1.0)
+_ABSENT = {"ior": 1.0} | dict.fromkeys(
+    ("roughness_v", "sheen_roughness", "clearcoat_roughness", "shininess_v", "ambient"), -1.0
+)
 # What must be known of a mix before one of its materials is chosen.
 _NEEDED_EARLY = layout.SEE_THROUGH | layout.NEEDS_UV | layout.NEEDS_TANGENTS | layout.HAS_BUMP_MAP
+
+_SHADINGS = {"flat": layout.FLAT_SHADED, "gouraud": layout.GOURAUD_SHADED, "phong": 0}
 
 _Binding = tuple[int, int, int, int]
 
@@ -54,6 +61,10 @@ class Finish:
     scene: Scene
     """Where its textures and the materials that it mixes are found."""
     is_flipped: bool = False
+    name: str = ""
+    """By which other objects may list its glow among their lights."""
+    lights: tuple[str, ...] | None = None
+    shading: str = "phong"
 
 
 @dataclass(frozen=True)
@@ -81,32 +92,39 @@ def _mixed(mix: Mix, scene: Scene) -> list[Material]:
     return [scene.description.materials[name].model_copy(update=shared) for name in mix.materials]
 
 
+def _rank(fields: dict[str, Any], flags: int) -> int:
+    has_inside = fields["kind"] == layout.GLASS or np.any(fields.get("transmission")) or flags & layout.SUBSURFACE
+    # A floor that coincides with the bottom of a box of smoke must come first, or its light would start outside.
+    is_on_top = flags & layout.EMITS or flags & (layout.SEE_THROUGH | layout.BOUNDARY) == layout.SEE_THROUGH
+    return layout.ON_TOP * bool(is_on_top) | layout.OF_GLASS * bool(has_inside and not flags & layout.THIN)
+
+
 class MaterialPacker:
-    def __init__(self, store: Store, textures: TexturePacker) -> None:
-        self._store, self._textures = store, textures
-        self._packed: dict[tuple[int, bool], tuple[PackedMaterial, Finish]] = {}
+    def __init__(self, store: Store, textures: TexturePacker, spectra: SpectrumPacker, links: Links) -> None:
+        self._store, self._textures, self._spectra, self._links = store, textures, spectra, links
+        self._packed: dict[tuple[object, ...], tuple[PackedMaterial, Finish]] = {}
         self.glows: set[tuple[float, ...]] = set()
         self.are_all_plain = self.are_all_sampled = True
-        self.has_classic = False
+        self.has_classic = self.has_media = False
         self._tables: dict[int, dict[str, Any]] = {}
 
     def pack(self, finish: Finish) -> PackedMaterial:
-        key = id(finish.material), finish.is_flipped
+        key = id(finish.material), finish.is_flipped, self._links.source(finish.name), finish.lights, finish.shading
         if key not in self._packed:
             self._packed[key] = self._write(finish), finish
         return self._packed[key][0]
 
     def _write(self, finish: Finish) -> PackedMaterial:
         material = finish.material
-        flags = flags_of(material) | layout.FLIPPED * finish.is_flipped
+        flags = flags_of(material) | layout.FLIPPED * finish.is_flipped | _SHADINGS[finish.shading]
         fields = self._fields(material, finish.scene.assets) | self._lobes(material, finish.scene.assets)
         self.has_classic |= isinstance(material, Classic)
+        self.has_media |= bool(flags & (layout.BOUNDARY | layout.SUBSURFACE) or np.any(fields.get("scattering")))
+        fields |= {"source": self._links.source(finish.name), "links_to_lights": self._links.table(finish.lights)}
         glow = (material.emission, material.opacity, material.two_sided_emission) if _can_be_sampled(material) else None
         parts = []
         if isinstance(material, Mix):
-            parts = [
-                self.pack(Finish(each, finish.scene, finish.is_flipped)) for each in _mixed(material, finish.scene)
-            ]
+            parts = [self.pack(replace(finish, material=each)) for each in _mixed(material, finish.scene)]
             fields["mixed"] = [part.address for part in parts]
             flags |= (parts[0].flags | parts[1].flags) & _NEEDED_EARLY
             glow = glow if all(part.glow == glow for part in parts) else None
@@ -117,13 +135,16 @@ class MaterialPacker:
         exitance = np.pi * sides * float(np.mean(fields["emission"]) * np.mean(fields["opacity"])) if glow else 0.0
         has_glowing_part = any(each.flags & layout.EMITS for each in parts)
         self.are_all_sampled &= exitance > 0 or not (flags & layout.EMITS or has_glowing_part)
-        is_solid_glass = (
-            fields["kind"] == layout.GLASS or np.any(fields.get("transmission"))
-        ) and not flags & layout.THIN
-        rank = layout.ON_TOP * bool(flags & (layout.EMITS | layout.SEE_THROUGH)) | layout.OF_GLASS * bool(
-            is_solid_glass
-        )
-        return PackedMaterial(self._store.add(layout.Material, flags=flags, **fields), flags, exitance, glow, rank)
+        address = self._store.add(layout.Material, flags=flags, **fields | self._spectral(fields))
+        return PackedMaterial(address, flags, exitance, glow, _rank(fields, flags))
+
+    def _spectral(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """The colours keep their RGB, which is what paths trade in."""
+        tables = {name: self._spectra.table(value) for name, value in fields.items() if name != "emission"}
+        bindings = [(table, getattr(layout.Material, name).offset) for name, table in tables.items() if table]
+        emission, glow = self._spectra.split(fields["emission"])
+        spectra = self._store.add_ints(bindings) if bindings else 0
+        return {"emission": emission, "glow_spectrum": glow, "spectra": spectra, "spectrum_count": len(bindings)}
 
     def _fields(self, material: Material, assets: Assets) -> dict[str, Any]:
         kind, values = recipe(material)
@@ -144,6 +165,7 @@ class MaterialPacker:
                 fields[name] = value
             if name == "opacity":
                 fields["glow_binding_count"] = len(bindings)
+        fields["dispersion"] = 1 / (getattr(material, "abbe", None) or np.inf)
         fields["cutoff"] = material.opacity_cutoff or 0.0
         if isinstance(material.bump_map, ImageTexture | CheckerTexture):
             fields["slope_from_heights"] = material.bump_height / self._bind_heights(

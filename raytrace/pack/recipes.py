@@ -11,7 +11,18 @@ from raytrace.scene.classic_materials import (
     Phong,
     Ward,
 )
-from raytrace.scene.materials import Conductor, Disney, Faceted, Glass, Lambert, Material, Mix, Plastic, Unlit
+from raytrace.scene.materials import (
+    Conductor,
+    Disney,
+    Faceted,
+    Glass,
+    Lambert,
+    Material,
+    Mix,
+    Plastic,
+    Subsurface,
+    Unlit,
+)
 from raytrace.scene.metals import METALS
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Parameter, Texture
 
@@ -27,7 +38,11 @@ def recipe(material: Material) -> tuple[int, dict[str, Parameter]]:
     """The values are by field of the record, with emission and opacity first."""
 
     def own(*keys: str) -> dict[str, Parameter]:
-        values = {key: value for key in ("emission", "opacity", *keys) if (value := getattr(material, key)) is not None}
+        values = {
+            key: value
+            for key in ("emission", "opacity", "ambient", *keys)
+            if (value := getattr(material, key)) is not None
+        }
         # The kernels take a cutoff of 0 as none, and every opacity passes it.
         return values | {"opacity": 1.0} if material.opacity_cutoff == 0 else values
 
@@ -45,7 +60,12 @@ def recipe(material: Material) -> tuple[int, dict[str, Parameter]]:
                 return layout.CONDUCTOR, values | {"eta": eta, "k": k}
             return layout.MIRROR if material.type == "mirror" else layout.METAL, values
         case Glass():
-            return layout.GLASS, own("color", "roughness", "roughness_v", "ior", "absorption")
+            return layout.GLASS, own(
+                "color", "roughness", "roughness_v", "ior", "absorption", "scattering", "phase_anisotropy"
+            )
+        case Subsurface():
+            values = own("color", "roughness", "roughness_v", "ior")
+            return layout.PLASTIC, values | {"specular_color": 1.0, "scattering": material.radius}
         case Plastic():
             return layout.PLASTIC, own("color", "roughness", "roughness_v", "ior", "specular_color")
         case Disney():
@@ -121,11 +141,14 @@ def flags_of(material: Material) -> int:
     needs_tangents = bool(bump or material.normal_map) or is_anisotropic(material)
     is_textured = any(isinstance(value, Texture) for _, value in material)
     is_matte = is_unlit or (isinstance(material, Lambert) and material.transmittance == BLACK)
+    is_boundary = isinstance(material, Glass) and material.ior == 1 and not is_thin
     has_holes = (material.opacity != 1 or material.vertex_opacity) and material.opacity_cutoff != 0
     wanted = {
         layout.EMITS: emits,
         layout.EMITS_BACK: is_unlit or (emits and material.two_sided_emission),
-        layout.SEE_THROUGH: has_holes or (isinstance(material, Glass) and is_thin),
+        layout.SEE_THROUGH: has_holes or is_boundary or (isinstance(material, Glass) and is_thin),
+        layout.BOUNDARY: is_boundary,
+        layout.SUBSURFACE: isinstance(material, Subsurface),
         layout.TAKES_LIGHT: _takes_light(material),
         layout.THIN: is_thin,
         layout.BECKMANN: isinstance(material, Faceted | Microfacet) and material.distribution == "beckmann",

@@ -1,5 +1,6 @@
 """Packs a whole scene."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,19 +8,25 @@ from numpy.typing import NDArray
 
 from raytrace.kernels.layout import Arrays, Features, GoniometricLight, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
+from raytrace.pack.air import UNBOUNDED, AirPacker, haze_fields
 from raytrace.pack.albedo_tables import stored_albedos
+from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.bvh import Bvh
-from raytrace.pack.camera import pack_camera
+from raytrace.pack.camera import camera_motion, pack_camera
 from raytrace.pack.distributions import pixel_filter
 from raytrace.pack.geometry import pack_geometry
 from raytrace.pack.guide import pack_guide, unlearned
 from raytrace.pack.lights import LightPacker
+from raytrace.pack.links import Links
 from raytrace.pack.materials import MaterialPacker
-from raytrace.pack.placements import placements_of
+from raytrace.pack.motion import Shutter
+from raytrace.pack.placements import Placement, lights_of, placements_of
+from raytrace.pack.recipes import BLACK, recipe
 from raytrace.pack.sobol_search import sobol_table
 from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker, byte_values
 from raytrace.scene.description import Scene
+from raytrace.scene.lights import AreaLight
 from raytrace.scene.transforms import Doubles
 
 
@@ -35,6 +42,8 @@ class PackedScene:
     """As rendered: a mesh counts once for each placement."""
     glows: Doubles
     """(n, 3): the emissions of its materials."""
+    has_air: bool
+    """A medium lies between any two points, so paths cannot trade."""
 
 
 def _seed_words(seed: int) -> NDArray[np.int32]:
@@ -43,6 +52,12 @@ def _seed_words(seed: int) -> NDArray[np.int32]:
 
 def set_seed(records: NDArray[np.int32], seed: int) -> None:
     records[Settings.seed.offset :][:2] = _seed_words(seed)
+
+
+def _glows(scene: Scene, shutter: Shutter, placements: list[Placement]) -> Iterator[object]:
+    yield from (light.color for _, light, *_ in lights_of(scene, shutter) if not isinstance(light, AreaLight))
+    materials = {id(finish.material): finish.material for each in placements for finish in each.materials}
+    yield from (glow for each in materials.values() if (glow := recipe(each)[1]["emission"]) != BLACK)
 
 
 def pack_scene(scene: Scene, workers: int) -> PackedScene:
@@ -57,17 +72,32 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         max_bounces=render.max_bounces,
         direct_only=render.integrator == "direct",
         transparent=image.transparent,
+        shadows=render.shadows,
+        two_sided=render.two_sided,
+        local_viewer=render.local_viewer,
         pixel_filter=pixel_filter(image.filter),
         byte_values=byte_values(),
         lane_multipliers=LANE_MULTIPLIERS,
         sobol=sobol_table().ravel(),
     )
     placements = placements_of(scene, shutter)
-    materials = MaterialPacker(store, textures)
+    fog, is_local = scene.description.fog, render.integrator == "local"
+    spectra = SpectrumPacker(store, render.spectral and not is_local, _glows(scene, shutter, placements))
+    links = Links(scene.description, store)
+    materials = MaterialPacker(store, textures, spectra, links)
     geometry = pack_geometry(placements, np.array(camera.position), store, materials, bvh)
-    fields, clusters = LightPacker(scene, shutter, geometry, store, textures).finish(materials.are_all_sampled)
-    fields |= {"root": geometry.root, "world": geometry.instances[0].address}
-    fields["camera"] = pack_camera(camera, image.size, shutter, geometry.origin, store)
+    lights = LightPacker(scene, shutter, geometry, store, textures, spectra, links)
+    fields, clusters = lights.finish(materials.are_all_sampled)
+    fields |= {"root": geometry.root, "world": geometry.instances[0].address, "bands": spectra.bands}
+    fields |= haze_fields(fog, spectra) | {"camera": pack_camera(camera, image.size, shutter, geometry.origin, store)}
+    has_air = fog is not None and fog.type == "medium"
+    has_media = (has_air or materials.has_media) and not is_local
+    if has_media:
+        eye, box = camera_motion(camera, shutter).middle[:, 3], UNBOUNDED
+        if lights.has_distant:  # or none of their light would arrive
+            points = np.vstack([geometry.box, *lights.positions, eye - geometry.origin])
+            box = np.array([points.min(0), points.max(0)])
+        fields |= AirPacker(store, spectra, links).fields(fog, box, placements, eye, geometry.origin)
     for name, value in fields.items():
         settings[name] = value
     arrays = Arrays(
@@ -79,14 +109,14 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         np.zeros(2, np.int32),
         np.zeros(1, np.int32),
     )
-    moves = store.holds(MotionKey)
-    is_plain = len(geometry.instances) == 1 and materials.are_all_plain
-    is_simple = render.integrator == "simple"
-    is_classic = materials.has_classic or store.holds(GoniometricLight)
+    is_simple, moves = render.integrator == "simple", store.holds(MotionKey)
+    has_tricks = links.are_used or fields["ambient_count"] > 0 or "has_haze" in fields
+    is_classic = is_local or has_tricks or materials.has_classic or store.holds(GoniometricLight)
+    is_spectral, is_plain = spectra.bands != 0, len(geometry.instances) == 1 and materials.are_all_plain
+    is_general = moves or is_simple or is_classic or has_media or is_spectral or not is_plain
     features = Features(
-        moves or is_simple or is_classic or not is_plain, moves, is_simple, is_classic, render.sampler == "independent"
+        is_general, moves, is_simple, is_classic, render.sampler == "independent", has_media, is_spectral, is_local
     )
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
-    return PackedScene(
-        features, arrays, clusters, geometry.origin, triangles, np.reshape(sorted(materials.glows), (-1, 3))
-    )
+    glows = np.reshape(sorted(materials.glows), (-1, 3))
+    return PackedScene(features, arrays, clusters, geometry.origin, triangles, glows, has_air)

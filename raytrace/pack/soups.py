@@ -14,7 +14,9 @@ from raytrace.scene.transforms import Doubles
 _CHUNK = 2**16
 
 
-def transformed_soup(mesh: Mesh, shading: ShadingVertices, matrix: Doubles, ranks: Sequence[int]) -> Soup:
+def transformed_soup(
+    mesh: Mesh, shading: ShadingVertices, matrix: Doubles, ranks: Sequence[int], is_flat: bool
+) -> Soup:
     """The transform is applied in float64, so a far mesh that it brings home keeps its detail.
 
     `ranks` are the bits that each part's material adds.
@@ -38,7 +40,18 @@ def transformed_soup(mesh: Mesh, shading: ShadingVertices, matrix: Doubles, rank
         parts |= FULL
         vertices["second_uv"], vertices["color"] = extras[:, :2], extras[:, 2:6]
         vertices["tangent"] = np.column_stack([_turned(extras[:, 6:9], linear.T), hand * extras[:, 9]])
-    return Soup(positions, triangles, vertices.view(np.int32), corners * np.int32(record.SIZE), parts)
+    polygons = _polygons(positions[triangles].astype(float), mesh.polygons) if is_flat else None
+    return Soup(positions, triangles, vertices.view(np.int32), corners * np.int32(record.SIZE), parts, polygons)
+
+
+def _polygons(corners: Doubles, numbers: NDArray[np.int32] | None) -> NDArray[np.float32]:
+    """For each triangle, the centroid and the mean normal of the polygon that it was cut from."""
+    owners = np.arange(len(corners)) if numbers is None else np.unique(numbers, return_inverse=True)[1]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas = np.linalg.norm(normals, axis=1) + 1e-300
+    columns = [areas, *(corners.mean(1).T * areas), *normals.T]
+    area, *sums = (np.bincount(owners, column)[owners] for column in columns)
+    return (np.column_stack(sums) / area[:, None]).astype(np.float32)
 
 
 def _turned(directions: NDArray[np.float32], matrix: NDArray[np.floating]) -> NDArray[np.float32]:
@@ -56,10 +69,15 @@ def merged(soups: Sequence[Soup], part_counts: Sequence[int]) -> Soup:
         offsets = np.cumsum([0, *steps[:-1]], dtype=np.int32)
         return np.concatenate([getattr(soup, name) + offset for soup, offset in zip(soups, offsets, strict=True)])
 
+    def polygons(soup: Soup) -> NDArray[np.float32]:
+        return np.zeros((len(soup.triangles), 6), np.float32) if soup.polygons is None else soup.polygons
+
+    has_polygons = any(soup.polygons is not None for soup in soups)
     return Soup(
         np.concatenate([soup.positions for soup in soups]),
         joined("triangles", [len(soup.positions) for soup in soups]),
         np.concatenate([soup.vertices for soup in soups]),
         joined("corners", [len(soup.vertices) for soup in soups]),
         joined("parts", part_counts),
+        np.concatenate([polygons(soup) for soup in soups]) if has_polygons else None,
     )

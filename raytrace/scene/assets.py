@@ -47,6 +47,8 @@ class Mesh:
     """The names of the materials that the file gives its faces. Each is used; "" is for faces that have none."""
     libraries: tuple[str, ...] = ()
     """The files that define those materials, as the mesh file spells them."""
+    polygons: NDArray[np.int32] | None = None
+    """(triangles,): the number of the polygon that each was cut from. None if the file has only triangles."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.scene.assets import Assets
 from raytrace.scene.camera import Camera
+from raytrace.scene.fog import Fog
 from raytrace.scene.frozen import FrozenDict
 from raytrace.scene.lights import LIGHT_KINDS, Light
 from raytrace.scene.materials import MATERIAL_KINDS, Material
@@ -46,6 +47,8 @@ class Description(Table):
     """The picture."""
     render: RenderSettings = Field(default_factory=RenderSettings)
     """How light is simulated."""
+    fog: Fog | None = None
+    """What fills the air."""
     materials: Materials = FrozenDict()
     """Materials by name."""
     objects: Objects = FrozenDict()
@@ -77,6 +80,15 @@ class Description(Table):
                 if name in level or count > MOST_MIXED:
                     cause = "mixes itself" if name in level else f"mixes more than {MOST_MIXED} materials in all"
                     raise Conflict(("materials", name, "materials"), cause)
+        return self
+
+    @model_validator(mode="after")
+    def _check_light_names(self) -> Self:
+        for owner, placed in self.objects.items():
+            for index, name in enumerate(placed.lights or ()):
+                if name not in self.lights and name not in self.objects:
+                    hint = suggestion(name, self.lights, "the lights are")
+                    raise Conflict(("objects", owner, "lights", index), f"no light is named {shown(name)}; {hint}")
         return self
 
 

@@ -14,6 +14,7 @@ from raytrace.scene.objects import Box, Cylinder, Disk, MeshFile, Rectangle, Sce
 from raytrace.scene.transforms import Doubles, affine, compose, rotation
 
 _IDENTITY = affine(np.eye(3))
+_FORM_KEYS = ("file", "materials", "shape", "radius", "height", "size", "capped", "segments")
 _BLOCK = 1 << 20
 _PATH_STEPS = 32
 _MOST_PRODUCTS = 50_000_000
@@ -44,9 +45,7 @@ def instances_of(scene: Scene, time: float) -> list[Instances]:
     objects, assets = scene.description.objects, scene.assets
     alike: dict[object, list[str]] = defaultdict(list)
     for name, thing in objects.items():
-        form = (
-            getattr(thing, key, None) for key in ("file", "materials", "shape", "radius", "height", "size", "capped")
-        )
+        form = (getattr(thing, key, None) for key in _FORM_KEYS)
         alike[assets.models.get(name) or (thing.material, thing.flip_normals, *form)].append(name)
 
     found = []

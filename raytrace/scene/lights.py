@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from raytrace.scene.color import Color
+from raytrace.scene.color import Color, Glow
 from raytrace.scene.keyframes import InOrder, Keyframe
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.layout_names import Layout
@@ -22,6 +22,7 @@ from raytrace.scene.values import (
     Table,
     Vector,
     is_number,
+    list_of,
 )
 
 
@@ -33,6 +34,13 @@ def _as_rows(values: Any) -> Any:
     return [values] if isinstance(values, list | tuple) and values and is_number(values[0]) else values
 
 
+def _not_all_zero(terms: tuple[float, ...]) -> tuple[float, ...]:
+    if not any(terms):
+        raise ValueError("cannot be all 0, which would make the light infinite")
+    return terms
+
+
+Attenuation = Annotated[tuple[NonNegative, NonNegative, NonNegative], list_of(3), AfterValidator(_not_all_zero)]
 HalfAngle = Annotated[float, Field(strict=True, ge=0, le=180)]
 Turn = Annotated[Vector, BeforeValidator(_about_y)]
 
@@ -56,7 +64,7 @@ class TurnKeyframe(Keyframe):
 class Emitter(Table):
     """Keys that every light has."""
 
-    color: Color = (1.0, 1.0, 1.0)
+    color: Glow = (1.0, 1.0, 1.0)
     """Multiplies the light."""
     attach: Annotated[Literal["world", "camera"], AnyCase] = "world"
     """With `camera` the light moves with it, in a space where +X is right, +Y is up and -Z is ahead. Its `direction`
@@ -69,7 +77,21 @@ class Emitter(Table):
         return {"direction": (0, 0, -1)} | written if is_attached and "direction" in cls.model_fields else written
 
 
-class Bulb(Emitter):
+class Split(Emitter):
+    ambient: Color = (0.0, 0.0, 0.0)
+    """For `local`: multiplies the light that materials reflect by their `ambient` colour."""
+    diffuse: Color = (1.0, 1.0, 1.0)
+    """For `local`: multiplies the light that they reflect by their diffuse colour."""
+    specular: Color = (1.0, 1.0, 1.0)
+    """For `local`: multiplies their highlights."""
+
+
+class Attenuated(Split):
+    attenuation: Attenuation = (0.0, 0.0, 1.0)
+    """For `local`: [kc, kl, kq]. The light is divided by kc + kl d + kq d², at a distance d."""
+
+
+class Bulb(Attenuated):
     exclusive = (("intensity", "flux"),)
 
     position: Vector = (0.0, 0.0, 0.0)
@@ -113,7 +135,7 @@ class SpotLight(Bulb):
         return self
 
 
-class GoniometricLight(Emitter):
+class GoniometricLight(Attenuated):
     """A point light whose intensity is a table, from an [IES file](ies.md) or from the three keys after `file`."""
 
     exclusive = (("file", "candela"), ("file", "vertical"), ("file", "horizontal"))
@@ -165,7 +187,7 @@ class GoniometricLight(Emitter):
         return self
 
 
-class DirectionalLight(Emitter):
+class DirectionalLight(Split):
     """A distant light, such as the sun."""
 
     type: Literal["directional"] = "directional"
@@ -228,5 +250,13 @@ class EnvironmentLight(Emitter):
     """`time` with `rotate`."""
 
 
-Light = PointLight | SpotLight | GoniometricLight | DirectionalLight | AreaLight | EnvironmentLight
+class AmbientLight(Emitter):
+    """Reaches every surface alike, with no shadows, and is reflected by each material's `ambient` colour."""
+
+    type: Literal["ambient"] = "ambient"
+    luminance: NonNegative = 1.0
+    """cd/m² of a white surface."""
+
+
+Light = PointLight | SpotLight | GoniometricLight | DirectionalLight | AreaLight | EnvironmentLight | AmbientLight
 LIGHT_KINDS = Kinds("light", "type", Light)

@@ -5,10 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import field_validator, model_validator
 
 from raytrace.scene.classic_materials import Classic
+from raytrace.scene.fog import PhaseAnisotropy
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.metals import METALS
 from raytrace.scene.problems import Conflict, shown, suggestion
-from raytrace.scene.surface import ColorMap, FractionMap, IorMap, ReflectanceMap, Surface
+from raytrace.scene.surface import ColorMap, FractionMap, GlowMap, IorMap, ReflectanceMap, Surface
 from raytrace.scene.values import AnyCase, Flag, Positive, list_of
 
 
@@ -26,13 +27,15 @@ class Unlit(Surface):
     """Shows `color` on both sides whatever the light. It glows, but is never sampled as a light."""
 
     type: Literal["unlit"] = "unlit"
-    color: ColorMap = (0.8, 0.8, 0.8)
+    color: GlowMap = (0.8, 0.8, 0.8)
     """Luminance in cd/m²."""
 
     @model_validator(mode="after")
     def _check_emission(self) -> Self:
-        if self.emission != (0.0, 0.0, 0.0):
-            raise Conflict(("emission",), "an unlit material shows its color alone")
+        if self.emission != (0.0, 0.0, 0.0) or self.ambient is not None:
+            raise Conflict(
+                ("emission" if self.ambient is None else "ambient",), "an unlit material shows its color alone"
+            )
         return self
 
 
@@ -87,13 +90,19 @@ class Glass(Faceted):
     """Tints light each time it crosses the surface."""
     absorption: ColorMap = (0.0, 0.0, 0.0)
     """For each metre inside."""
+    scattering: ColorMap = (0.0, 0.0, 0.0)
+    """For each metre inside. With an `ior` of 1 the surface only bounds that [medium](media.md), as of smoke."""
+    phase_anisotropy: PhaseAnisotropy = 0.0
+    """Henyey and Greenstein's g. Above 0, light is scattered forwards."""
     abbe: Positive | None = None
-    """The Abbe number of its dispersion, which an RGB render does not show."""
+    """The Abbe number of its dispersion, which needs `render.spectral`. `ior` holds at 587.6 nm."""
 
     @model_validator(mode="after")
     def _check_inside(self) -> Self:
         if self.thin and self.absorption != (0.0, 0.0, 0.0):
             raise Conflict(("absorption",), "thin glass has no inside to absorb in; tint it with color")
+        if self.thin and self.scattering != (0.0, 0.0, 0.0):
+            raise Conflict(("scattering",), "thin glass has no inside to scatter in; give it roughness")
         return self
 
 
@@ -109,6 +118,20 @@ class Plastic(Faceted):
     """Tints the coat's reflection."""
     nonlinear: Flag = False
     """Tint the light at every bounce inside the coat, which deepens the colour as varnish does."""
+
+
+class Subsurface(Faceted):
+    """Wax, skin or marble: light enters a clear coat, [wanders inside](media.md#subsurface), and leaves elsewhere."""
+
+    type: Literal["subsurface"] = "subsurface"
+    color: ReflectanceMap = (0.8, 0.8, 0.8)
+    """The share of the light that comes out again, where the object is thick."""
+    radius: ColorMap = (0.01, 0.01, 0.01)
+    """Metres that light travels on average before it is scattered, for each colour."""
+    ior: IorMap = 1.4
+    """Refractive index of the coat; at 1 there is no highlight."""
+    roughness: FractionMap = 0.3
+    """Of the coat. Alpha = roughness²."""
 
 
 class Mix(Surface):
@@ -170,10 +193,10 @@ class Disney(Surface):
     absorption: ColorMap = (0.0, 0.0, 0.0)
     """For each metre inside that glass."""
     abbe: Positive | None = None
-    """The Abbe number of its dispersion, which an RGB render does not show."""
+    """The Abbe number of its dispersion, which needs `render.spectral`."""
     energy: Annotated[Literal["conserve", "burley"], AnyCase] = "conserve"
     """`burley` is the published model; `conserve` neither loses nor makes light."""
 
 
-Material = Lambert | Conductor | Glass | Plastic | Disney | Mix | Unlit | Classic
+Material = Lambert | Conductor | Glass | Plastic | Subsurface | Disney | Mix | Unlit | Classic
 MATERIAL_KINDS = Kinds("material", "type", Material)

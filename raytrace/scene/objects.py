@@ -10,7 +10,10 @@ from raytrace.scene.frozen import FrozenDict
 from raytrace.scene.keyframes import InOrder, Keyframe
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.problems import Conflict, shown
-from raytrace.scene.values import FileName, Flag, Matrix, Positive, Scale, Size2, Size3, Table, Vector
+from raytrace.scene.settings import Shading
+from raytrace.scene.values import FileName, Flag, Integral, Matrix, Positive, Scale, Size2, Size3, Table, Vector, Whole
+
+MOST_SEGMENTS = 1024
 
 
 class ObjectKeyframe(Keyframe):
@@ -29,6 +32,10 @@ class Placed(Table):
     """The name of a material. Without one the object is matte grey, unless its file brings materials."""
     flip_normals: Flag = False
     """Makes its back its front: the side that emits, and the outside of glass."""
+    lights: tuple[str, ...] | None = None
+    """The names of the only lights that shine on it. A glowing object, or a model with lights, counts by its name."""
+    shading: Shading | None = None
+    """In place of `render.shading`."""
     matrix: Matrix | None = None
     """An affine transform, by rows, with the translation in the last column."""
     scale: Scale = (1.0, 1.0, 1.0)
@@ -55,7 +62,20 @@ class Placed(Table):
         return self
 
 
-class Sphere(Placed):
+class Round(Placed):
+    segments: Annotated[Whole, Field(ge=3, le=MOST_SEGMENTS), Integral] | None = None
+    """Makes it a mesh with so many sides. Flat and Gouraud shading need one, and take 32."""
+
+    def segments_for(self, shading: str) -> int | None:
+        return self.segments or (None if shading == "phong" else 32)
+
+
+class Straight(Placed):
+    segments: Annotated[Whole, Field(ge=1, le=MOST_SEGMENTS), Integral] = 1
+    """Cuts each edge into so many, for flat and Gouraud shading."""
+
+
+class Sphere(Round):
     """An exact sphere. U runs round +Y, and V from the bottom pole to the top."""
 
     shape: Literal["sphere"] = "sphere"
@@ -63,7 +83,7 @@ class Sphere(Placed):
     """Metres."""
 
 
-class Rectangle(Placed):
+class Rectangle(Straight):
     """Lies in XY and faces +Z."""
 
     shape: Literal["rectangle"] = "rectangle"
@@ -71,7 +91,7 @@ class Rectangle(Placed):
     """Full width and height."""
 
 
-class Disk(Placed):
+class Disk(Round):
     """An exact disk that lies in XY and faces +Z. UV spans the square around it."""
 
     shape: Literal["disk"] = "disk"
@@ -79,7 +99,7 @@ class Disk(Placed):
     """Metres."""
 
 
-class Box(Placed):
+class Box(Straight):
     """UV spans each face."""
 
     shape: Literal["box"] = "box"
@@ -87,7 +107,7 @@ class Box(Placed):
     """Full lengths of the sides."""
 
 
-class Cylinder(Placed):
+class Cylinder(Round):
     """An exact cylinder that stands along Y. U runs round it and V up it."""
 
     shape: Literal["cylinder"] = "cylinder"

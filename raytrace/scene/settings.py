@@ -9,6 +9,7 @@ from raytrace.scene.values import AnyCase, Flag, Integral, Number, Positive, Tab
 MAX_SIDE = 65_500
 MAX_PIXELS = 2**27
 Side = Annotated[Whole, Field(ge=1, le=MAX_SIDE), Integral]
+Shading = Annotated[Literal["flat", "gouraud", "phong"], AnyCase]
 
 
 class ImageSettings(Table):
@@ -39,9 +40,20 @@ class ImageSettings(Table):
 class RenderSettings(Table):
     """How light is simulated."""
 
-    integrator: Annotated[Literal["path", "direct", "simple"], AnyCase] = "path"
-    """`direct` stops after one bounce of light, but follows mirrors and smooth glass. `simple` is a slow check on
-    `path`, with no light samples, guiding or reuse; it cannot find lights that have no size."""
+    integrator: Annotated[Literal["path", "direct", "local", "simple"], AnyCase] = "path"
+    """`direct` stops after one bounce of light, but follows mirrors and smooth glass. `local` is the
+    [fixed-function model](local-lighting.md). `simple` is a slow check on `path`, with no light samples, guiding or
+    reuse; it cannot find lights that have no size."""
+    spectral: Flag = False
+    """Paths carry [wavelengths](spectral.md) in place of red, green and blue."""
+    shading: Shading = "phong"
+    """Where `local` finds the light: once a polygon, at the vertices, or at each pixel."""
+    shadows: Flag = False
+    """Whether `local` casts shadows."""
+    two_sided: Flag = True
+    """Without it, `local` gives back faces only their ambient light."""
+    local_viewer: Flag = True
+    """Without it, `local` places highlights as if the eye were infinitely far back."""
     sampler: Annotated[Literal["sobol", "independent"], AnyCase] = "sobol"
     """`independent` draws plain random numbers, which is noisier, as a check on `sobol`."""
     spp: Annotated[Whole, Field(ge=1, le=2**30), Integral] = 256
@@ -60,3 +72,7 @@ class RenderSettings(Table):
     """Stop after this many seconds of rendering, even if `spp` is not reached."""
     noise_target: Positive | None = None
     """Sample adaptively, and stop when the noise (the root of the relative MSE) is this low. `spp` caps the mean."""
+
+    def shading_of(self, own: str | None) -> str:
+        """For an object that may have its own."""
+        return (own or self.shading) if self.integrator == "local" else "phong"

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from raytrace.scene.color import Color, Reflectance
+from raytrace.scene.color import Color, Glow, Reflectance
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Parameter, TwoValues, textured
 from raytrace.scene.values import AnyCase, Flag, Fraction, Number, Table
 
@@ -15,6 +15,10 @@ Ior = Annotated[float, Field(strict=True, ge=IOR_RANGE[0], le=IOR_RANGE[1])]
 # Named classes, because pickle cannot find one made as `CheckerTexture[Color]`.
 class ColorChecker(CheckerTexture):
     checker: Annotated[tuple[Color, Color], TwoValues]
+
+
+class GlowChecker(CheckerTexture):
+    checker: Annotated[tuple[Glow, Glow], TwoValues]
 
 
 class ReflectanceChecker(CheckerTexture):
@@ -31,11 +35,13 @@ class IorChecker(CheckerTexture):
 
 if TYPE_CHECKING:
     ColorMap = Parameter
+    GlowMap = Parameter
     ReflectanceMap = Parameter
     FractionMap = Parameter
     IorMap = Parameter
 else:
     ColorMap = textured(Color, ColorChecker)
+    GlowMap = textured(Glow, GlowChecker)
     ReflectanceMap = textured(Reflectance, ReflectanceChecker)
     FractionMap = textured(Fraction, FractionChecker)
     IorMap = textured(Ior, IorChecker)
@@ -46,10 +52,12 @@ class Surface(Table):
 
     needs = {"normal_strength": "normal_map", "bump_height": "bump_map"}
 
-    emission: ColorMap = (0.0, 0.0, 0.0)
+    emission: GlowMap = (0.0, 0.0, 0.0)
     """Luminance in cd/m², from the front."""
     two_sided_emission: Flag = False
     """Emit from the back too."""
+    ambient: ReflectanceMap | None = None
+    """The share of ambient light that it reflects. Default: its diffuse colour, which metal and glass lack."""
     opacity: FractionMap = 1.0
     """The share of the surface that is there; rays pass straight through the rest."""
     opacity_cutoff: Fraction | None = None

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from raytrace.errors import InputError
-from raytrace.formats.spectra import emission_rgb, index_rgb, read_spectrum, reflectance_rgb
+from raytrace.formats.spectra import read_spectrum
+from raytrace.scene.spectra import emission_rgb, index_rgb, reflectance_rgb
 
 LUMINANCE = [0.2126, 0.7152, 0.0722]
 

@@ -12,7 +12,7 @@ from raytrace.formats.mitsuba.context import Table, without_defaults
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.indices import CONDUCTORS, index_of
 from raytrace.formats.mitsuba.textures import Textures, Value
-from raytrace.formats.spectra import index_rgb
+from raytrace.scene.spectra import index_rgb
 from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST
 

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.spectra import emission_rgb, read_spectrum, reflectance_rgb
+from raytrace.formats.spectra import read_spectrum
 from raytrace.image.srgb import srgb_to_linear
 from raytrace.scene.blackbody import planck
 from raytrace.scene.color import Rgb
+from raytrace.scene.spectra import emission_rgb, reflectance_rgb
 from raytrace.scene.transforms import Doubles
 
 FromSpectrum = Callable[[ArrayLike, ArrayLike], Rgb]

@@ -10,7 +10,7 @@ from raytrace.formats.mitsuba.daylight import daylight
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.environment import envmap
 from raytrace.formats.mitsuba.transform import bounded, transform_of
-from raytrace.formats.spectra import emission_rgb
+from raytrace.scene.spectra import emission_rgb
 from raytrace.scene.transforms import Doubles, unit
 from raytrace.scene.values import LARGEST
 

@@ -7,7 +7,7 @@ from raytrace.formats.mitsuba.media import absorption
 from raytrace.formats.mitsuba.sides import Sides
 from raytrace.formats.mitsuba.textures import Textures
 from raytrace.formats.mitsuba.wrappers import BsdfReader
-from raytrace.formats.spectra import emission_rgb
+from raytrace.scene.spectra import emission_rgb
 from raytrace.scene.values import LARGEST
 
 

@@ -10,7 +10,7 @@ from raytrace.formats.mitsuba.colors import COLOR_TAGS, SPECTRUM_TYPES, FromSpec
 from raytrace.formats.mitsuba.context import Context, Table, without_defaults
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.transform import transform_of
-from raytrace.formats.spectra import reflectance_rgb
+from raytrace.scene.spectra import reflectance_rgb
 from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST
 

@@ -19,6 +19,7 @@ _MATTE_GREY = {"type": "lambert", "color": 0.5}
 def flat_tables(scene: Scene, files: Files) -> Table:
     whole, flat = scene.description, _Flattener(scene, files)
     tables: Table = {"camera": written(whole.camera), "image": written(whole.image), "render": written(whole.render)}
+    tables |= {"fog": written(whole.fog) if whole.fog else {}}
     tables |= {"cameras": {name: written(camera) for name, camera in whole.cameras.items()}}
     tables |= {"materials": flat.materials, "objects": flat.objects, "lights": flat.lights}
     # Without a camera, the first of the cameras is the view.
@@ -36,6 +37,8 @@ class _Flattener:
         self.lights = {name: self._light(scene, light) for name, light in scene.description.lights.items()}
         self._names: dict[tuple[Scene, str], str] = {(scene, name): name for name in self.materials}
         self._grey: str | None = None
+        self._glowing: dict[str, list[str]] = {}
+        """What each model has become, for the objects that list it among their lights."""
         for name in scene.description.materials:
             self.materials[name] = self._material(scene, name)
         for name, thing in scene.description.objects.items():
@@ -44,14 +47,19 @@ class _Flattener:
                 self.objects[name] = self._object(scene, thing, worn)
         for name, model in scene.assets.models.items():
             self._add_model(name, model)
+        for keys in self.objects.values():
+            if "lights" in keys:
+                keys["lights"] = [each for name in keys["lights"] for each in self._glowing.get(name, [name])]
 
     def _add_model(self, name: str, model: Scene) -> None:
         holder = self._scene.description.objects[name]
         assert isinstance(holder, MeshFile)
-        placing = Placing(holder, written(holder), self._scene.description)
+        outer = written(holder)
+        placing, before = Placing(holder, outer, self._scene.description), (len(self.objects), len(self.lights))
         for own, thing in model.description.objects.items():
             worn = {part: self._worn_in_model(holder, model, thing, part) for part in _parts(model, thing)}
             keys = placing.object(thing, self._object(model, thing, worn))
+            keys |= {key: outer[key] for key in ("lights", "shading") if key in outer}
             if holder.flip_normals and not keys.pop("flip_normals", False):
                 keys["flip_normals"] = True
             if holder.crease_angle is not None and isinstance(thing, MeshFile):
@@ -65,6 +73,8 @@ class _Flattener:
             else:
                 keys = placing.light(light, self._light(model, light, placing.mirrors))
                 self.lights[_unused(f"{name}_{own}", self.lights)] = keys
+        self._glowing[name] = [*self.objects][before[0] :] + [*self.lights][before[1] :]
+        self._glowing[name] += [name] * (name in self._scene.description.lights)
 
     def _object_name(self, wanted: str) -> str:
         return _unused(wanted, self.objects, self._scene.description.objects)

@@ -26,7 +26,7 @@ def encode_ply(mesh: Mesh) -> bytes:
     for field, names in BY_VERTEX.items():
         if (rows := getattr(mesh, field)) is not None:
             vertex |= _columns(names, rows)
-    for name, labels in ("smoothing_group", mesh.smoothing_groups), ("part", mesh.parts):
+    for name, labels in ("smoothing_group", mesh.smoothing_groups), ("part", mesh.parts), ("polygon", mesh.polygons):
         if labels is not None:
             face[name] = labels
 

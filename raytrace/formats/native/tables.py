@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from raytrace.scene.camera import Camera
+from raytrace.scene.color import Spectral
 from raytrace.scene.surface import Surface
 from raytrace.scene.textures import Texture
 from raytrace.scene.values import Table
@@ -23,7 +24,7 @@ def written(table: Table) -> dict[str, Any]:
         value = getattr(table, name)
         is_kind = name in ("type", "shape") and not isinstance(table, Camera)
         has_other_default = name == "direction" and getattr(table, "attach", None) == "camera"
-        if is_kind or has_other_default or value != field.default:
+        if is_kind or has_other_default or value != field.default or isinstance(value, Spectral):
             takes_one_number = isinstance(table, Surface | Texture) or name in ("color", "scale")
             keys[name] = _plain(value, takes_one_number)
     return dict(sorted(keys.items(), key=lambda item: item[0] not in ("type", "shape", "file", "time")))
@@ -32,6 +33,8 @@ def written(table: Table) -> dict[str, Any]:
 def _plain(value: Any, takes_one_number: bool) -> Any:
     if isinstance(value, Table):
         return written(value)
+    if isinstance(value, Spectral):
+        return value.written
     if isinstance(value, Mapping):
         return dict(value)
     if isinstance(value, tuple):

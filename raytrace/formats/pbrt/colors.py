@@ -6,11 +6,12 @@ import numpy as np
 
 from raytrace.formats.pbrt.context import Context, named_at
 from raytrace.formats.pbrt.entities import Entity
-from raytrace.formats.spectra import emission_rgb, index_rgb, read_spectrum, reflectance_rgb
+from raytrace.formats.spectra import read_spectrum
 from raytrace.image.primaries import CIE_XYZ, REC709, to_rec709
 from raytrace.scene.blackbody import LUMINANCE, planck
 from raytrace.scene.metals import METALS
 from raytrace.scene.problems import closest, shown
+from raytrace.scene.spectra import emission_rgb, index_rgb, reflectance_rgb
 from raytrace.scene.transforms import Doubles
 
 Role = Literal["reflectance", "emission", "index"]

@@ -4,9 +4,15 @@ from raytrace.kernels.bsdf import clearcoat, conservation, ggx
 from raytrace.kernels.bsdf.albedo import albedos_towards
 from raytrace.kernels.bsdf.clearcoat import Clearcoat
 from raytrace.kernels.bsdf.fresnel import schlick_weight
-from raytrace.kernels.language import Ref, Vec2, Vec3, func, ti
+from raytrace.kernels.language import Expr, Ref, Vec2, Vec3, func, macro, ti, vector
 from raytrace.kernels.layout import CONSERVING
 from raytrace.kernels.vectors import TINY, dot, fmax, fmin, mean, mix, square
+
+
+@macro
+def luminance_of(rgb: Expr) -> Expr:
+    """By Burley's round weights."""
+    return dot(rgb, vector([0.3, 0.6, 0.1]))
 
 
 @func
@@ -14,7 +20,7 @@ def make_disney(scene: Ref, bsdf: Ref, material: Ref, wo: Ref) -> None:
     base, metal = material.color, material.metallic
     glass = (1.0 - metal) * material.transmission
     opaque = 1.0 - metal - glass
-    luminance = dot(base, Vec3(0.3, 0.6, 0.1))
+    luminance = material.luminance if ti.static(scene.spectral) else luminance_of(base)
     tint = ti.select(luminance > 0.0, base / fmax(luminance, TINY), 1.0)
     at_edge = material.specular_weight
     head_on = 0.08 * material.specular * mix(1.0, tint, material.specular_tint)

@@ -94,6 +94,10 @@ def evaluate(scene: Ref, bsdf: Ref, wo: Ref, wi: Ref) -> tuple[Vec3, f32]:
             pdf += bsdf.chances.coat * density
     elif bsdf.chances.translucent > 0.0:
         lost = ti.select(bsdf.kind == LAMBERT, 1.0, bsdf.conservation.glass_loss.y * lit.glass.x)
+        if ti.static(scene.media):
+            if bsdf.kind == PLASTIC:
+                # Only on the way out, where there is no highlight, does the light cross the coat towards `wi`.
+                lost = ti.select(bsdf.chances.specular > 0.0, 1.0, plastic_coat(scene, bsdf, -wi.z).x)
         value = bsdf.glass.tint * (lost * dielectric.compression(bsdf.glass) * under_coat * cosine)
     if bsdf.chances.glass > 0.0 and not bsdf.glass_is_smooth:
         color, density = dielectric.evaluate(bsdf.glass, wo, wi)

@@ -6,11 +6,24 @@ from raytrace.kernels.bsdf.classic.models import is_classic, prepare
 from raytrace.kernels.bsdf.dielectric import Dielectric
 from raytrace.kernels.bsdf.disney import make_disney
 from raytrace.kernels.bsdf.facets import Facets
-from raytrace.kernels.bsdf.mixture import Bsdf
+from raytrace.kernels.bsdf.mixture import Bsdf, Chances
 from raytrace.kernels.bsdf.specular import OF_CONDUCTOR, OF_DIELECTRIC, SCHLICK_ALONE
 from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, func, macro, ti, zeroed
-from raytrace.kernels.layout import BECKMANN, CONDUCTOR, GLASS, LAMBERT, METAL, MIRROR, NONLINEAR, PLASTIC, THIN
+from raytrace.kernels.layout import (
+    BECKMANN,
+    CONDUCTOR,
+    GLASS,
+    LAMBERT,
+    METAL,
+    MIRROR,
+    NONLINEAR,
+    PLASTIC,
+    SUBSURFACE,
+    THIN,
+)
 from raytrace.kernels.vectors import TINY, fmax, fmin, mean, mix, root, square
+
+_LEAST_DIFFUSE = 0.15
 
 
 @macro
@@ -26,7 +39,7 @@ def _lambert(bsdf: Ref, material: Ref) -> None:
 
 
 @func
-def _plastic(scene: Ref, bsdf: Ref, material: Ref, wo: Ref) -> None:
+def _plastic(scene: Ref, bsdf: Ref, material: Ref, wo: Ref, from_front: Bool) -> None:
     """As Mitsuba's: light crosses the coat, is scattered by the base as often as it is turned back, and leaves."""
     eta = fmax(material.ior, 1.0)
     bsdf.specular.head_on, bsdf.specular.at_edge = material.specular_color, material.specular_color
@@ -40,6 +53,14 @@ def _plastic(scene: Ref, bsdf: Ref, material: Ref, wo: Ref) -> None:
     highlight = mean(material.specular_color) * (1.02 - enters)
     bsdf.chances.specular = highlight / (highlight + 0.9 * mean(bsdf.diffuse) + TINY)
     bsdf.chances.diffuse = 1.0 - bsdf.chances.specular
+    if ti.static(scene.media):
+        if material.flags & SUBSURFACE:
+            # The two halves of the diffuse lobe, with the walk between them in place of the colour.
+            leaves = 1.0 / ((1.0 - turned_back) * square(eta))
+            bsdf.glass.tint, bsdf.glass.is_thin = Vec3(ti.select(from_front, enters, leaves)), True
+            bsdf.diffuse, bsdf.least_albedo = Vec3(0.0), Vec3(0.0)
+            bsdf.chances.specular = ti.select(from_front, fmin(bsdf.chances.specular, 0.9), 0.0)
+            bsdf.chances.diffuse, bsdf.chances.translucent = 0.0, 1.0 - bsdf.chances.specular
 
 
 @func
@@ -67,6 +88,20 @@ def _glass(bsdf: Ref, material: Ref) -> None:
 
 
 @func
+def _favour_diffuse(chances: Ref, albedo: Ref) -> None:
+    """A surface that is dark at this path's wavelengths may be bright to the partners that it lends to."""
+    if mean(albedo) > 0.0 and chances.diffuse < _LEAST_DIFFUSE:
+        rest = (1.0 - _LEAST_DIFFUSE) / (1.0 - chances.diffuse)
+        chances = Chances(
+            _LEAST_DIFFUSE,
+            chances.translucent * rest,
+            chances.coat * rest,
+            chances.specular * rest,
+            chances.glass * rest,
+        )
+
+
+@func
 def make_bsdf(scene: Ref, material: Ref, wo: Ref, from_front: Bool) -> Bsdf:
     bsdf = zeroed(Bsdf)
     bsdf.kind, bsdf.roughness, bsdf.specular_is_smooth = material.kind, material.roughness, is_smooth(material)
@@ -84,10 +119,12 @@ def make_bsdf(scene: Ref, material: Ref, wo: Ref, from_front: Bool) -> Bsdf:
     elif bsdf.kind == GLASS:
         _glass(bsdf, material)
     elif bsdf.kind == PLASTIC:
-        _plastic(scene, bsdf, material, wo)
+        _plastic(scene, bsdf, material, wo, from_front)
     elif is_classic(scene, material):
         if ti.static(scene.classic):
             prepare(scene, bsdf, material, wo)
     else:
         make_disney(scene, bsdf, material, wo)
+    if ti.static(scene.spectral):
+        _favour_diffuse(bsdf.chances, bsdf.least_albedo)
     return bsdf

@@ -6,7 +6,7 @@ from raytrace.kernels.bsdf.recipes import make_bsdf
 from raytrace.kernels.bsdf.sketch import Sketch, sketch_of
 from raytrace.kernels.guiding.cells import steer, steering_density
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, f32, func, i32, macro, struct, ti, zeroed
-from raytrace.kernels.layout import SHORT
+from raytrace.kernels.layout import SHORT, SUBSURFACE
 from raytrace.kernels.vectors import PI, dot, fmax, reflect
 
 
@@ -32,6 +32,16 @@ class Response:
 @macro
 def _folded(direction: Expr, horizon: Expr) -> Expr:
     return -reflect(direction, horizon)
+
+
+@func
+def sketch_towards(scene: Ref, material: Ref, wo: Vec3, from_front: Bool) -> Sketch:
+    """That of `respond`, by itself."""
+    sketch = Sketch(material.color, Vec3(0.0), 0.0, False)
+    if material.flags & SHORT == 0:
+        bsdf = make_bsdf(scene, material, wo, from_front)
+        sketch = sketch_of(scene, bsdf, material)
+    return sketch
 
 
 @func
@@ -67,6 +77,8 @@ def respond(
         if result.direction.z > 0.0 and dot(result.direction, horizon) < 0.0:
             result.direction = _folded(result.direction, horizon)
         result.compression = ti.select(bsdf.glass.is_thin, 0.0, dielectric.compression(bsdf.glass))
+        if ti.static(scene.media):
+            result.compression = ti.select(material.flags & SUBSURFACE != 0, 1.0, result.compression)
         # A loop, so that the lobes are compiled once: for the light, the drawn direction, and the fold of each.
         turn = ti.select(to_light.z != 0.0, 0, 2)
         while turn < ti.select(scattered.is_smooth, 2, 4):

@@ -63,7 +63,8 @@ def _handicap(scene: Ref, part: i32, error: f32, ray: Ref) -> f32:
     `error` is negative for a front.
     """
     result = error - ti.abs(error) * (f32(part & ON_TOP) * (HEAD_START / ON_TOP))
-    if scene.general and ray.is_in_glass:
+    # A ray that goes straight through boundaries must rank faces alike all the way.
+    if scene.media or (scene.general and ray.is_in_glass):
         result = ti.select(part & OF_GLASS != 0 and error < 0.0, -3.0 * error, result)
     return result
 

@@ -36,6 +36,8 @@ class Guide(Record):
     splits = integer()
     """Node n has the children 2 n and 2 n + 1, and the root is 1."""
     cells = integer()
+    open_air = integer()
+    """The address of a cell that learns nothing, for points in a medium."""
     importances = integer()
     """For each pixel, 1 over the light that is noticeable there. Without them, nothing else is of use."""
     typical_light = real()

@@ -1,5 +1,7 @@
 """The path tracer. `direct` is the same walk, ended after its first rough bounce."""
 
+from raytrace.kernels.bsdf.response import sketch_towards
+from raytrace.kernels.bsdf.sketch import Sketch
 from raytrace.kernels.camera import camera_ray
 from raytrace.kernels.geometry.ray import Hit, Ray
 from raytrace.kernels.geometry.surface import material_of, surface_at
@@ -9,16 +11,21 @@ from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.guiding.lessons import hand_in, note_escape, note_light
 from raytrace.kernels.guiding.portals import portal_density
 from raytrace.kernels.integrators.scattering import scatter
-from raytrace.kernels.integrators.state import Path, Shadow
-from raytrace.kernels.integrators.travel import absorb, arrive, stops_at
+from raytrace.kernels.integrators.state import Shadow
+from raytrace.kernels.integrators.travel import arrive, leave_scene, set_out, stops_at
+from raytrace.kernels.integrators.volumes import cross_medium
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, SEE_THROUGH, Material
 from raytrace.kernels.lights.lighting import background, emitter_pdf, mis_weight
+from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
+from raytrace.kernels.media.bodies import Bodies, transmittance
+from raytrace.kernels.media.flight import Flight, take_off
 from raytrace.kernels.reuse.offers import NOT_TRADING, SEEKING, close_trade, note_found
 from raytrace.kernels.sampler import draw
 from raytrace.kernels.shading import shading_frame
-from raytrace.kernels.vectors import apply, as_bits, dot, is_finite, largest, mean, sign
+from raytrace.kernels.spectral import as_rgb, lift_material
+from raytrace.kernels.vectors import apply, as_bits, dot, fmax, is_finite, largest, mean, sign, smallest
 
 
 @func
@@ -30,11 +37,19 @@ def _add(path: Ref, light: Vec3, is_sampled: Bool) -> None:
 @func
 def _gather(scene: Ref, work: Ref, path: Ref, hit: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
     """Adds what the surface emits."""
-    if material.flags & ti.select(from_front, EMITS, EMITS_BACK):
+    if material.flags & ti.select(from_front, EMITS, EMITS_BACK) and reaches(scene, work, material.source):
         share = 1.0
         if path.pdf > 0.0:
             share = mis_weight(path.pdf, emitter_pdf(scene, work, hit, surface, path.vertex, path.cell, path.time))
         _add(path, path.throughput * material.emission * (material.opacity * share), False)
+
+
+@func
+def _sketch_in_rgb(scene: Ref, path: Ref, material: Ref, wo: Vec3, from_front: Bool) -> None:
+    path.trader.rgb_sketch = zeroed(Sketch)
+    is_grey = largest(path.throughput) == smallest(path.throughput)
+    if path.trader.far_step == SEEKING and path.bounces == 0 and is_grey and not path.is_waiting:
+        path.trader.rgb_sketch = sketch_towards(scene, material, Vec3(wo.xy, fmax(wo.z, 1e-6)), from_front)
 
 
 @func
@@ -55,12 +70,15 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sa
     material = Material(work.material, 0) if ti.static(scene.general) else stored
     from_front = (facing > 0.0) != (material.flags & FLIPPED != 0)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
+    if ti.static(scene.spectral):
+        _sketch_in_rgb(scene, path, material, apply(frame, -ray.direction), from_front)
+        lift_material(scene, work, surface)
     covered, ray.near = hit.distance - ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
-    if from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
+    if from_front or path.bounces > 0 or path.is_waiting or material.flags & HIDDEN_BACK == 0:
         if not path.is_waiting:
-            arrive(scene, path, material, covered, from_front)
+            arrive(scene, work, path, ray, hit, material, covered, from_front)
             _gather(scene, work, path, hit, surface, material, from_front)
-        if stops_at(scene, path, material, choice, from_front, -apply(frame, ray.direction).z):
+        if stops_at(scene, work, path, surface, material, choice, from_front, -apply(frame, ray.direction).z):
             u_light.w = choice
             scatter(scene, work, path, ray, shadow, surface, material, frame, from_front, u_light, u)
 
@@ -70,13 +88,13 @@ def _escape(scene: Ref, work: Ref, path: Ref, ray: Ref) -> None:
     """The path, or the shadow ray that it waits for, has met nothing more."""
     carried, pdfs = path.waiting_light, path.portal_pdfs
     if not path.is_waiting:
-        absorb(path, path.absorption, ray.far)
+        leave_scene(scene, work, path, ray)
         carried, pdfs = path.throughput, Vec2(path.pdf, 0.0)
         if path.pdf > 0.0 and scene.settings.background_count > 0:
             pdfs.y = portal_density(scene, path.cell, path.vertex, ray.direction)
             note_escape(scene, path.pupil, path.vertex, ray.direction, mean(carried))
     if path.waits_on_portal or not path.is_waiting:
-        carried *= background(scene, ray.direction, path.cell, path.time, pdfs.x, pdfs.y)
+        carried *= background(scene, work, ray.direction, path.cell, path.time, pdfs.x, pdfs.y)
     _add(path, carried, path.is_waiting)
     if path.is_waiting:
         note_light(work, path.pupil, mean(carried))
@@ -91,26 +109,34 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
     takes its place in the loop and visits its hits in order, so that shading is compiled once. So does a
     clear ray through a portal, to share the lookup of the background.
     """
-    path, next_ray, coverage = zeroed(Path), zeroed(Ray), 1.0
-    ray, path.time = camera_ray(scene, work, sampler, column, row)
-    path.throughput, path.compression, path.bounces_left = Vec3(1.0), 1.0, scene.settings.max_bounces
-    path.pupil, path.cell = pupil, guide_of(scene).cells
-    path.trader.address, path.trader.untint = trade, Vec3(1.0)
+    ray, time = camera_ray(scene, work, sampler, column, row)
+    path, coverage = set_out(scene, work, time), 1.0
+    next_ray, next_bodies, flight = zeroed(Ray), zeroed(Bodies), zeroed(Flight)
+    path.pupil, path.cell, path.trader.address = pupil, guide_of(scene).cells, trade
     path.trader.far_step = ti.select(trade >= 0, SEEKING, NOT_TRADING)
     is_clear = False
     while True:
-        hit = zeroed(Hit)
+        hit, shadow, is_in_medium = zeroed(Hit), zeroed(Shadow), False
+        if ti.static(scene.media):
+            if not path.is_waiting:
+                is_clear = flight.is_held
+                if not flight.is_held:
+                    take_off(scene, work, path, ray, sampler, flight)
         if not is_clear:
             hit = trace(scene, work, ray, path.time, False)
         is_clear = False
-        if hit.instance != 0:
-            shadow = zeroed(Shadow)
-            _visit(scene, work, path, ray, hit, shadow, sampler)
+        if ti.static(scene.media):
+            is_in_medium = cross_medium(scene, work, path, ray, hit, shadow, flight)
+        if hit.instance != 0 or is_in_medium:
+            if not is_in_medium:
+                _visit(scene, work, path, ray, hit, shadow, sampler)
             if largest(shadow.light) > 0.0:
                 blocker = trace(scene, work, shadow.ray, path.time, True)
                 is_clear = blocker.instance == 0 and shadow.is_portal
                 waits = is_clear
                 if blocker.instance == 0 and not shadow.is_portal:
+                    if ti.static(scene.media):
+                        shadow.light *= transmittance(scene, shadow.bodies, shadow.ray, shadow.ray.far)
                     _add(path, shadow.light, True)
                     note_light(work, path.pupil, mean(shadow.light))
                 elif scene.general and blocker.instance != 0:
@@ -118,8 +144,10 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
                 if waits:
                     next_ray, ray, path.waiting_light, path.is_waiting = ray, shadow.ray, shadow.light, True
                     path.waits_on_portal = shadow.is_portal
+                    if ti.static(scene.media):
+                        next_bodies, path.bodies = path.bodies, shadow.bodies
         else:
-            if path.bounces == 0 and scene.settings.transparent:
+            if path.bounces == 0 and scene.settings.transparent and not path.is_waiting:
                 coverage = 0.0
             else:
                 _escape(scene, work, path, ray)
@@ -128,6 +156,8 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
         if path.is_waiting:
             if not largest(path.waiting_light) > 0.0:
                 ray, path.is_waiting = next_ray, False
+                if ti.static(scene.media):
+                    path.bodies = next_bodies
         if not path.is_waiting and largest(path.throughput) == 0.0:
             break
         if not is_finite(path.throughput):
@@ -135,7 +165,7 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
             break
     if path.pupil.stops > 0:
         hand_in(scene, work, path.pupil, mean(path.light))
-    value = Vec4(path.light, coverage)
+    value = Vec4(as_rgb(scene, work.band, path.light), coverage)
     if trade >= 0:
-        close_trade(scene, path.trader, value)
+        close_trade(scene, work, path.trader, value)
     return value

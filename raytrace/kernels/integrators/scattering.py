@@ -13,6 +13,7 @@ from raytrace.kernels.layout import CONDUCTOR, MIRROR, SHORT, TAKES_LIGHT
 from raytrace.kernels.lights.lighting import choices, may_find_light, sample_light
 from raytrace.kernels.lights.prospects import weigh_clusters
 from raytrace.kernels.lights.sample import LightSample
+from raytrace.kernels.media.bodies import cross
 from raytrace.kernels.reuse.offers import SEEKING, leave_near_point, note_point
 from raytrace.kernels.vectors import (
     FAR,
@@ -31,6 +32,12 @@ ROULETTE_AFTER = 3
 """Scattering events that a path is granted where nothing has been learned."""
 LEAST_CHANCE, LEAST_FIRST_CHANCE = 0.1, 0.5
 """Of a learned roulette, in case the cell has missed something."""
+
+
+@func
+def survival(path: Ref) -> f32:
+    """Its chance in roulette, where nothing has been learned."""
+    return fmin(largest(path.throughput * path.trader.untint) / path.compression, 1.0)
 
 
 @func
@@ -112,19 +119,18 @@ def scatter(
             * (own / ((own * own + other * other + by_portal * by_portal) * light_chance + 1e-37))
         )
         _aim_shadow(shadow, surface, outward, light, scene.general and to_light.z < 0.0)
-        if scene.general and (path.depth > 0 or to_light.z < 0.0):
-            absorption = path.absorption
-            if to_light.z < 0.0 and response.compression > 0.0:
-                absorption = ti.select(from_front, material.absorption, path.outer_absorption)
-            shadow.light *= ti.exp(-absorption * fmin(light.distance, 1e20))
+        shadow.bodies = path.bodies
+        if scene.general and to_light.z < 0.0 and response.compression > 0.0:
+            cross(scene, work, shadow.bodies, surface, material, from_front)
+        if scene.general and not scene.media and shadow.bodies.depth > 0:
+            shadow.light *= ti.exp(-shadow.bodies.inner.absorption * fmin(light.distance, 1e20))
 
-    depart(scene, path, ray, surface, material, frame, facing, from_front, response)
+    depart(scene, work, path, ray, surface, material, frame, facing, from_front, response)
     path.vertex, path.pdf = surface.position, response.pdf
-    path.bounces_left = ti.select(scene.settings.direct_only != 0 and response.pdf > 0.0, 0, path.bounces_left)
+    is_rough = response.pdf > 0.0 and not (scene.media and path.bodies.inner.is_walk)
+    path.bounces_left = ti.select(scene.settings.direct_only != 0 and is_rough, 0, path.bounces_left)
     if chance > 0.0 or path.bounces > ROULETTE_AFTER:
-        chance = ti.select(
-            chance > 0.0, chance, fmin(largest(path.throughput * path.trader.untint) / path.compression, 1.0)
-        )
+        chance = ti.select(chance > 0.0, chance, survival(path))
         path.throughput *= ti.select(u.w < chance, 1.0 / chance, 0.0)
     else:
         chance = 1.0

@@ -8,18 +8,26 @@ from raytrace.kernels.camera import camera_ray
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
-from raytrace.kernels.integrators.state import Path
-from raytrace.kernels.integrators.travel import absorb, arrive, depart, stops_at
-from raytrace.kernels.language import Ref, Vec3, Vec4, func, i32, ti, zeroed
+from raytrace.kernels.integrators.travel import arrive, depart, leave_scene, set_out, stops_at
+from raytrace.kernels.language import Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, Material
 from raytrace.kernels.lights.lighting import background
+from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
+from raytrace.kernels.media.flight import Flight, land, take_off
 from raytrace.kernels.sampler import draw
 from raytrace.kernels.shading import shading_frame
+from raytrace.kernels.spectral import as_rgb, lift_material
 from raytrace.kernels.vectors import apply, dot, fmax, is_finite, largest, sign
 
 _FAINT = 0.01
 """Half of the paths that are fainter than this end at each bounce, or a closed room would keep them for ever."""
+
+
+@func
+def _end_if_faint(path: Ref, u: f32) -> None:
+    if largest(path.throughput) < _FAINT:
+        path.throughput *= ti.select(u < 0.5, 2.0, 0.0)
 
 
 @func
@@ -34,37 +42,43 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
     from_front = (facing > 0.0) != (material.flags & FLIPPED != 0)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
     wo = apply(frame, -ray.direction)
+    if ti.static(scene.spectral):
+        lift_material(scene, work, surface)
     covered, ray.near = hit.distance - ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
     if from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
-        arrive(scene, path, material, covered, from_front)
-        if material.flags & ti.select(from_front, EMITS, EMITS_BACK):
+        arrive(scene, work, path, ray, hit, material, covered, from_front)
+        if material.flags & ti.select(from_front, EMITS, EMITS_BACK) and reaches(scene, work, material.source):
             path.light += path.throughput * material.emission * material.opacity
-        if stops_at(scene, path, material, choice, from_front, wo.z):
+        if stops_at(scene, work, path, surface, material, choice, from_front, wo.z):
             wo.z = fmax(wo.z, 1e-6)
             no_light, horizon = Vec3(0.0), apply(frame, surface.smooth_normal) * facing
             response = respond(scene, material, wo, no_light, horizon, from_front, 0, u)
-            depart(scene, path, ray, surface, material, frame, facing, from_front, response)
-            if largest(path.throughput) < _FAINT:
-                path.throughput *= ti.select(u.w < 0.5, 2.0, 0.0)
+            depart(scene, work, path, ray, surface, material, frame, facing, from_front, response)
+            _end_if_faint(path, u.w)
 
 
 @func
 def walk(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
     """Premultiplied luminance, and coverage."""
-    path, coverage = zeroed(Path), 1.0
-    ray, path.time = camera_ray(scene, work, sampler, column, row)
-    path.throughput, path.bounces_left = Vec3(1.0), scene.settings.max_bounces
+    ray, time = camera_ray(scene, work, sampler, column, row)
+    path, flight, coverage = set_out(scene, work, time), zeroed(Flight), 1.0
     while is_finite(path.throughput) and largest(path.throughput) > 0.0:
-        hit = trace(scene, work, ray, path.time, False)
-        if hit.instance != 0:
+        if ti.static(scene.media):
+            take_off(scene, work, path, ray, sampler, flight)
+        hit, scatters = trace(scene, work, ray, path.time, False), False
+        if ti.static(scene.media):
+            scatters = land(scene, work, path, ray, hit, flight)
+        if scatters:
+            _end_if_faint(path, flight.u.w)
+        elif hit.instance != 0:
             _visit(scene, work, path, ray, hit, sampler)
         else:
             if path.bounces == 0 and scene.settings.transparent:
                 coverage = 0.0
             else:
-                absorb(path, path.absorption, ray.far)
-                sky = background(scene, ray.direction, guide_of(scene).cells, path.time, 0.0, 0.0)
+                leave_scene(scene, work, path, ray)
+                sky = background(scene, work, ray.direction, guide_of(scene).cells, path.time, 0.0, 0.0)
                 path.light += path.throughput * sky
             path.throughput = Vec3(0.0)
     # What is left is zero, or else not finite, and then the sample is dropped.
-    return Vec4(path.light + path.throughput, coverage)
+    return Vec4(as_rgb(scene, work.band, path.light + path.throughput), coverage)

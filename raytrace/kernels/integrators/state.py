@@ -3,6 +3,7 @@
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.guiding.lessons import Pupil
 from raytrace.kernels.language import Bool, Vec2, Vec3, f32, i32, struct
+from raytrace.kernels.media.bodies import Bodies
 from raytrace.kernels.reuse.offers import Trader
 
 
@@ -20,10 +21,14 @@ class Path:
     """Where it last scattered."""
     pdf: f32
     """Of that scattering; 0 if no light sample could have taken its place."""
-    depth: i32
-    """The number of bodies of glass that it has entered and not left."""
-    absorption: Vec3
-    outer_absorption: Vec3
+    bodies: Bodies
+    walked: i32
+    """Steps since it went under a surface."""
+    is_dispersed: Bool
+    ambient_share: f32
+    """What it still sees of ambient light."""
+    clarity: f32
+    """What depth fog has left of it."""
     steps: i32
     """The hits so far, for the sampler."""
     is_waiting: Bool
@@ -47,3 +52,4 @@ class Shadow:
     ray: Ray
     light: Vec3
     is_portal: Bool
+    bodies: Bodies

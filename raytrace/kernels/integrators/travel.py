@@ -2,28 +2,70 @@
 
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.geometry.surface import leave_from
-from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import BLACK_BACK, SEE_THROUGH, SHORT
+from raytrace.kernels.integrators.haze import veil
+from raytrace.kernels.integrators.state import Path
+from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti, zeroed
+from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, SEE_THROUGH, SHORT
+from raytrace.kernels.lights.ambient import ambient_color, ambient_light, matte_share
+from raytrace.kernels.media.bodies import around_camera, cross
 from raytrace.kernels.shading import passage
+from raytrace.kernels.spectral import disperse
 from raytrace.kernels.vectors import FAR, apply_transposed, dot, fmin, largest, length_squared, mean, sign
 
 
 @func
-def absorb(path: Ref, absorption: Vec3, distance: f32) -> None:
-    if largest(absorption) > 0.0:
+def set_out(scene: Ref, work: Ref, time: f32) -> Path:
+    path = zeroed(Path)
+    path.time, path.throughput, path.compression, path.bounces_left = time, Vec3(1.0), 1.0, scene.settings.max_bounces
+    path.trader.untint, path.ambient_share, path.clarity = Vec3(1.0), 1.0, 1.0
+    if ti.static(scene.has_extras):
+        work.links_to_lights = 0
+    if ti.static(scene.media):
+        path.bodies = around_camera(scene, work)
+    return path
+
+
+@func
+def absorb(scene: Ref, path: Ref, absorption: Vec3, distance: f32) -> None:
+    """A kernel with media has done this already."""
+    if not scene.media and largest(absorption) > 0.0:
         path.throughput *= ti.exp(-absorption * fmin(distance, 1e20))
 
 
 @func
-def arrive(scene: Ref, path: Ref, material: Ref, covered: Ref, from_front: Ref) -> None:
+def arrive(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, material: Ref, covered: Ref, from_front: Ref) -> None:
     """Dims the path for the stretch just covered."""
-    if scene.general and (path.depth > 0 or (not from_front and material.flags & SHORT == 0)):
+    depth = path.bodies.depth
+    if scene.general and (depth > 0 or (not from_front and material.flags & SHORT == 0)):
         # A path that meets glass from within without having entered it began there.
-        absorb(path, ti.select(path.depth == 0, material.absorption, path.absorption), covered)
+        absorb(scene, path, ti.select(depth == 0, material.absorption, path.bodies.inner.absorption), covered)
+    if ti.static(scene.classic):
+        veil(scene, work, path, ray, hit.distance)
 
 
 @func
-def stops_at(scene: Ref, path: Ref, material: Ref, choice: Ref, from_front: Bool, cosine: f32) -> Bool:
+def leave_scene(scene: Ref, work: Ref, path: Ref, ray: Ref) -> None:
+    """The same for a ray that hits nothing."""
+    absorb(scene, path, path.bodies.inner.absorption, ray.far)
+    if ti.static(scene.classic):
+        veil(scene, work, path, ray, FAR)
+
+
+@func
+def _settle(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
+    """The path is about to scatter here."""
+    work.links_to_lights = material.links_to_lights
+    if ti.static(scene.classic):
+        if scene.settings.ambient_count > 0 and path.ambient_share > 0.0:
+            path.light += path.throughput * ambient_color(material) * ambient_light(scene, work) * path.ambient_share
+    if ti.static(scene.spectral):
+        disperse(scene, work, path, material)
+
+
+@func
+def stops_at(
+    scene: Ref, work: Ref, path: Ref, surface: Ref, material: Ref, choice: Ref, from_front: Bool, cosine: f32
+) -> Bool:
     """Whether the path scatters here. If not, it or its shadow ray goes straight on with the light that is left.
 
     `choice` is a random number, and is left fit to be used again.
@@ -37,16 +79,23 @@ def stops_at(scene: Ref, path: Ref, material: Ref, choice: Ref, from_front: Bool
             path.waiting_light *= clear
         else:
             path.throughput *= ti.select(scatters, solid / (1.0 - passes), clear / passes)
+        if ti.static(scene.media):
+            if material.flags & BOUNDARY:
+                cross(scene, work, path.bodies, surface, material, from_front)
     elif path.is_waiting:
         path.waiting_light = Vec3(0.0)
     elif not scatters:
         path.throughput = Vec3(0.0)
+    if ti.static(scene.has_extras):
+        if scatters:
+            _settle(scene, work, path, material)
     return scatters
 
 
 @func
 def depart(
     scene: Ref,
+    work: Ref,
     path: Ref,
     ray: Ref,
     surface: Ref,
@@ -67,15 +116,18 @@ def depart(
     path.bounces_left -= 1
     if crosses and response.compression > 0.0:
         path.compression *= response.compression
-        if from_front:
-            path.absorption, path.outer_absorption, path.depth = material.absorption, path.absorption, path.depth + 1
-        else:
-            path.absorption, path.outer_absorption = path.outer_absorption, Vec3(0.0)
-            path.depth = ti.max(path.depth - 1, 0)
+        cross(scene, work, path.bodies, surface, material, from_front)
+        if ti.static(scene.media):
+            if from_front and path.bodies.inner.is_walk:
+                # The way in and the way out are one bounce.
+                path.bounces_left, path.walked = path.bounces_left + 1, 0
+    if ti.static(scene.classic):
+        # Ambient light stands in for what bounces off matte surfaces, so it must not bounce off them too.
+        path.ambient_share *= ti.select(response.pdf > 0.0, 1.0 - matte_share(material), 1.0)
     rise, leaves_glass = dot(direction, outward), crosses and response.compression > 0.0 and not from_front
     if scene.general and surface.is_triangle and ti.select(crosses, leaves_glass and facing < 0.0, is_in_gap):
         if ti.abs(rise) > 0.05:
             # It starts just inside the body that it leaves, so as to find the way into one that touches it.
             ray.origin = surface.position - outward * (surface.slack * sign(rise))
             ray.blind = 3.0 * surface.slack / ti.abs(rise)
-    ray.is_in_glass = path.depth > 0
+    ray.is_in_glass = path.bodies.depth > 0

@@ -16,12 +16,14 @@ from raytrace.kernels.layout import (
     Cluster,
     DistantLight,
     Instance,
+    Lamp,
     Light,
     Material,
     ProbeLight,
     SurfaceLight,
 )
 from raytrace.kernels.lights import emitters, probe, punctual, sun
+from raytrace.kernels.lights.reception import received
 from raytrace.kernels.lights.sample import LightSample
 from raytrace.kernels.records import real_at
 from raytrace.kernels.search import find_interval
@@ -92,7 +94,7 @@ def sample_light(scene: Ref, work: Ref, cell: i32, point: Ref, time: f32, u: Vec
         else:
             result.cluster, u.x, result.cluster_chance = find_interval(scene.guide, edges, 1, choices(scene), u.x)
     if not scene.general or result.cluster < scene.settings.cluster_count:
-        _sample(scene, Light(scene.records, _choose(scene, u, result)), point, time, u, result)
+        sample_from(scene, work, Light(scene.records, _choose(scene, u, result)), point, time, u, result)
     else:
         sample_portal(scene, result.cluster - scene.settings.cluster_count, point, u, result)
     return result
@@ -110,7 +112,16 @@ def _choose(scene: Ref, u: Ref, result: Ref) -> i32:
 
 
 @func
-def _sample(scene: Ref, light: Ref, point: Ref, time: f32, u: Ref, result: Ref) -> None:
+def choose_light(scene: Ref, cell: i32, u: Ref, result: Ref) -> i32:
+    """Its address, chosen with no point in mind by a cell that has no portals. There must be clusters."""
+    edges, count = cell + Cell.cluster_cdf.offset, scene.settings.cluster_count
+    result.cluster, u.x, result.cluster_chance = find_interval(scene.guide, edges, 1, count, u.x)
+    return _choose(scene, u, result)
+
+
+@func
+def sample_from(scene: Ref, work: Ref, light: Ref, point: Ref, time: f32, u: Ref, result: Ref) -> None:
+    """`result` comes with the chance of the light's cluster."""
     bindings, textures, emission, opacity = 0, 0, Vec3(1.0), 1.0
     if light.kind <= SHAPE_LIGHT:
         if not scene.general or light.kind == TRIANGLE_LIGHT:
@@ -145,6 +156,13 @@ def _sample(scene: Ref, light: Ref, point: Ref, time: f32, u: Ref, result: Ref) 
         value = look_up(scene, texture, result.uv)
         emission, opacity = ti.select(is_opacity, emission, value), ti.select(is_opacity, value.x, opacity)
     result.light *= emission * opacity
+    if ti.static(scene.has_extras):
+        lamp = Lamp(scene.records, light.address)
+        source, spectrum = lamp.source, lamp.spectrum
+        if light.kind <= SHAPE_LIGHT:
+            glowing = Material(scene.records, SurfaceLight(scene.records, light.address).material)
+            source, spectrum = glowing.source, glowing.glow_spectrum
+        result.light = received(scene, work, result.light, source, spectrum)
     result.pdf *= light.probability * result.cluster_chance
 
 
@@ -171,7 +189,7 @@ def emitter_pdf(scene: Ref, work: Ref, hit: Ref, surface: Ref, receiver: Ref, ce
 
 
 @func
-def background(scene: Ref, direction: Ref, cell: i32, time: f32, own: f32, rival: f32) -> Vec3:
+def background(scene: Ref, work: Ref, direction: Ref, cell: i32, time: f32, own: f32, rival: f32) -> Vec3:
     """The light along a ray that escapes.
 
     It was drawn with the density `own`, which is 0 if nothing else could have found it. Scattering and portals are
@@ -189,6 +207,8 @@ def background(scene: Ref, direction: Ref, cell: i32, time: f32, own: f32, rival
             else:
                 uv, pdf = probe.locate(scene, light, local)
                 luminance *= look_up(scene, ProbeLight(scene.records, light.address).texture, uv)
+        if ti.static(scene.has_extras):
+            luminance = received(scene, work, luminance, light.source, light.spectrum)
         others = length(fmin(Vec2(rival, pdf * _chance(scene, light, cell)), 1e18))
         result += luminance * ti.select(own > 0.0, mis_weight(own, others), 1.0)
     return result

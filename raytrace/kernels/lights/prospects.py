@@ -6,7 +6,7 @@ to the surface's normal or, if that is glossy, to its mirror direction.
 
 from raytrace.kernels.guiding.layout import MOST_CLUSTERS, Cell
 from raytrace.kernels.language import Expr, Ref, bind, func, i32, macro, ti, vector
-from raytrace.kernels.layout import BURLEY, GLASS, LAMBERT, SHORT, WIDTH
+from raytrace.kernels.layout import BURLEY, GLASS, LAMBERT, SHORT, SUBSURFACE, WIDTH
 from raytrace.kernels.records import MOST_WORDS, real_at
 from raytrace.kernels.vectors import as_bits, dot, fmax, length_squared, square, total
 
@@ -41,9 +41,8 @@ def weigh_clusters(scene: Ref, work: Ref, cell: i32, point: Ref, normal: Ref, to
         width = fmax(square(material.roughness * material.roughness), 1e-3)
         glossy = ti.select(material.kind >= BURLEY, 0.04 + 0.96 * material.metallic, 0.04)
         glossy = ti.select(LAMBERT < material.kind < GLASS, 1.0, glossy)
-        behind = ti.select(
-            material.kind == GLASS or material.transmission + total(material.transmittance) > 0.0, 1.0, 0.0
-        )
+        is_clear = material.kind == GLASS or (scene.media and material.flags & SUBSURFACE != 0)
+        behind = ti.select(is_clear or material.transmission + total(material.transmittance) > 0.0, 1.0, 0.0)
     first, count = scene.settings.distant_clusters, scene.settings.cluster_count
     address, whole = scene.settings.prospects & MOST_WORDS, 1e-37
     for group in range((count - first + WIDTH - 1) >> 3):

@@ -1,6 +1,6 @@
 """Decides how widely each path of a group is lent."""
 
-from raytrace.kernels.language import Ref, func, i32
+from raytrace.kernels.language import Ref, func, i32, ti
 from raytrace.kernels.plan import TILE_PIXELS
 from raytrace.kernels.records import put
 from raytrace.kernels.reuse.layout import ALONE, PARTNERS, Trade, trade_address
@@ -15,7 +15,7 @@ def weigh(scene: Ref, group: i32) -> None:
     for place in range(TILE_PIXELS):
         trade = Trade(scene.trades, trade_address(group, place))
         if trade.rank > ALONE:
-            light, paths = light + mean(trade.value.xyz), paths + 1.0
+            light, paths = light + ti.abs(mean(trade.value.xyz)), paths + 1.0
     put(Trade(scene.trades, trade_address(group, 0)), Trade.tile_light, light / paths)
 
 

@@ -39,6 +39,7 @@ class Trade(Record):
     weight = real()
     seed = integer()
     """For its choice of partners."""
+    band = integer()
     tile_light = real()
     """In a group's first record: the mean value of the paths that trade."""
     near = integer(Point.SIZE)

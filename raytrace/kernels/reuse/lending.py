@@ -7,6 +7,7 @@ from raytrace.kernels.lanes import has_vectors
 from raytrace.kernels.language import Ref, Vec2, Vec3, Vec4, f32, func, i32, ti
 from raytrace.kernels.records import put, real_at
 from raytrace.kernels.reuse.layout import PARTNERS, Trade, far_point, near_point, trade_address
+from raytrace.kernels.spectral import as_rgb
 from raytrace.kernels.vectors import PI, as_bits, dot, fmax, fmin, highest_bit, length_squared, mean
 
 _DEAD = 1e-12
@@ -71,7 +72,7 @@ def give(scene: Ref, work: Ref, plan: Ref, group: i32, place: i32, count: i32, s
                 if fmin(mean(light), here.x + here.y) > 0.0:
                     ray = Ray(near_point(receiver).position, direction, 0.0, distance * (1.0 - 1e-4), False, 0.0)
                     if trace(scene, work, ray, 0.0, True).instance == 0:
-                        share = PARTNERS / (PARTNERS + 1) / count
+                        light, share = as_rgb(scene, giver.band, light), PARTNERS / (PARTNERS + 1) / count
                         given += _reflected(scene, near_point(giver), here) * light * share
                         _deliver(scene, receiver, number, _reflected(scene, near_point(receiver), here) * light * share)
     put(giver, Trade.value, giver.value - Vec4(given, 0.0))

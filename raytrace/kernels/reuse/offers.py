@@ -1,6 +1,6 @@
 """What a path notes at its near and far points."""
 
-from raytrace.kernels.bsdf.sketch import fade
+from raytrace.kernels.bsdf.sketch import Sketch, fade
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, bind, f32, func, i32, macro, struct, ti
 from raytrace.kernels.layout import SEE_THROUGH, SHORT
 from raytrace.kernels.records import put
@@ -45,6 +45,8 @@ class Trader:
     from_lamp: Vec3
     """What the far point's light sample has added to the pixel."""
     from_onward: Vec3
+    rgb_sketch: Sketch
+    """In a spectral kernel, that of the hit in hand if it may be the near one."""
 
 
 @func
@@ -91,7 +93,9 @@ def note_point(
             put(trade, Trade.onward, apply_transposed(frame, response.direction))
             put(trade, Trade.from_onward, _over(scale, response.weight * response.pdf))
             path.trader.has_far_point, path.trader.from_onward = 1, Vec3(0.0)
-    elif path.trader.far_step == SEEKING and path.depth == 0 and ray.near >= ray.blind:
+    elif path.trader.far_step == SEEKING and path.bodies.depth == 0 and ray.near >= ray.blind:
+        if ti.static(scene.spectral):
+            sketch = path.trader.rgb_sketch
         if mean(sketch.albedo) > _LEAST_ALBEDO or ti.abs(sketch.alpha) > _LEAST_NEAR_ALPHA:
             # Lower rays would pass under the true or the smooth horizon, or start from the bulge.
             cutoff = length(normal - outward) + ti.select(length_squared(surface.bulge) > 0.0, 0.05, 1e-3)
@@ -105,7 +109,7 @@ def note_point(
             sketch.shine *= path.throughput
             _describe(scene, near_point(trade), surface, outward, normal, sketch, cutoff)
             put(near_point(trade), Point.viewer, -ray.direction)
-            put(trade, Trade.rank, path.bounces + 1)
+            put(trade, Trade.rank, scene.settings.max_bounces - path.bounces_left + 1)
             path.trader.far_step = path.steps + 1
 
 
@@ -129,9 +133,11 @@ def note_found(path: Ref, light: Ref, is_sampled: Bool) -> None:
 
 
 @func
-def close_trade(scene: Ref, trader: Ref, value: Ref) -> None:
+def close_trade(scene: Ref, work: Ref, trader: Ref, value: Ref) -> None:
     trade = Trade(scene.trades, trader.address)
     put(trade, Trade.value, value)
+    if ti.static(scene.spectral):
+        put(trade, Trade.band, work.band)
     put(trade, Trade.rank, ti.select(is_finite(value), ti.max(trade.rank, ALONE), UNTRACED))
     if trader.has_far_point:
         from_lamp, from_onward = trade.from_lamp * trader.from_lamp, trade.from_onward * trader.from_onward

@@ -88,6 +88,7 @@ class Teacher:
             seen.importances,
             self._portals,
             depth=depth,
+            open_air=self._clusters,
             typical_light=seen.typical_light,
             mode=mode,
             stride=self._stride(samples, _MOST_PATHS),

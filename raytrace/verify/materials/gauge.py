@@ -11,6 +11,8 @@ from scipy.stats import qmc
 from raytrace.kernels import devices, layout
 from raytrace.kernels.measuring import measure
 from raytrace.pack.albedo_tables import stored_albedos
+from raytrace.pack.bands import SpectrumPacker
+from raytrace.pack.links import Links
 from raytrace.pack.materials import Finish, MaterialPacker
 from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker
@@ -79,7 +81,10 @@ class Gauge:
     def __init__(self, material: Material, scene: Scene) -> None:
         store = Store()
         store.add_ints([0])  # Address 0 means none.
-        address = MaterialPacker(store, TexturePacker()).pack(Finish(material, scene)).address
+        packer = MaterialPacker(
+            store, TexturePacker(), SpectrumPacker(store, False, ()), Links(scene.description, store)
+        )
+        address = packer.pack(Finish(material, scene)).address
         self._records = store.finish()
         self._arrays = devices.upload(self._records), devices.upload(stored_albedos())
         self.parts = list(self._parts(address, 1.0))

@@ -18,6 +18,7 @@ from raytrace.kernels.layout import (
     UNNORMALIZED,
     WARD,
 )
+from raytrace.kernels.spectral import lifted
 from raytrace.kernels.vectors import PI, TINY, dot, fmax, mean, mix, normalize, reflect, square
 
 _LEAST_CHANCE = 0.05
@@ -95,12 +96,14 @@ def _glossy(scene: Ref, bsdf: Ref, material: Ref, wo: Ref, wi: Ref) -> tuple[Vec
         value, density = value * (_peak(material) * shape), cosine_power.density_of(shape, material.shininess)
     elif material.kind == LAFORTUNE:
         value, density = lafortune.evaluate(scene, material, wo, wi)
+        value = lifted(scene, material.band, value)
     else:
         if material.kind == WARD:
             white, density = ward.evaluate(bsdf.specular.facets.alpha, wo, wi, halfway)
             value *= white
         elif material.kind == MEASURED:
             value, density = measured.evaluate(scene, material, wi, halfway)
+            value = lifted(scene, material.band, value)
         else:
             shape = power_facets.shape(halfway, _exponents(material))
             density = shape * power_facets.scale(_exponents(material))

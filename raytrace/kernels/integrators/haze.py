@@ -1,0 +1,29 @@
+"""Linear and exponential fog, which lie between the camera and the first thing that scatters."""
+
+from raytrace.kernels.geometry.motion import pose_at
+from raytrace.kernels.language import Ref, Vec3, f32, func, ti
+from raytrace.kernels.layout import PANORAMA, Camera
+from raytrace.kernels.spectral import shaped
+from raytrace.kernels.vectors import apply, clamp, dot, fmin, normalize
+
+
+@func
+def view_axis(scene: Ref, ray: Ref, time: f32) -> Vec3:
+    """A panorama has none, so each of its rays is its own."""
+    camera = Camera(scene.records, scene.settings.camera)
+    ahead = normalize(apply(pose_at(scene, camera.address, time).linear, Vec3(0.0, 0.0, -1.0)))
+    return ti.select(camera.projection == PANORAMA, ray.direction, ahead)
+
+
+@func
+def veil(scene: Ref, work: Ref, path: Ref, ray: Ref, distance: f32) -> None:
+    """Adds the fog up to here. A ray that has passed through a hole has had the nearer part of it."""
+    settings = scene.settings
+    if settings.has_haze and path.bounces == 0 and not path.is_waiting:
+        depth = fmin(distance, 1e20) * dot(ray.direction, view_axis(scene, ray, path.time))
+        clarity = ti.exp(-settings.haze_density * depth)
+        if settings.haze_end > 0.0:
+            clarity = clamp((settings.haze_end - depth) / settings.haze_length, 0.0, 1.0)
+        kept = fmin(clarity / (path.clarity + 1e-37), 1.0)
+        path.light += path.throughput * shaped(scene, work, settings.haze_color, settings.haze_spectrum) * (1.0 - kept)
+        path.throughput, path.clarity = path.throughput * kept, clarity

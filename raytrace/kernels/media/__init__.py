@@ -1,0 +1,1 @@
+"""Homogeneous media: in the air, inside glass, and under a surface."""
