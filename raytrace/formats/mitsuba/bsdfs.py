@@ -18,6 +18,7 @@ from raytrace.scene.values import LARGEST
 
 ONE_SIDED = {"back": "black"}
 DEFAULT_MATERIAL = {"type": "lambert", "color": 0.5} | ONE_SIDED
+NULL_MATERIAL = {"type": "lambert", "color": 0, "opacity": 0.0}
 _CONDUCTOR_NAMES = ["none", *CONDUCTORS, *(f"{name}_palik" for name in CONDUCTORS)]
 
 
@@ -134,5 +135,5 @@ SIMPLE_BSDFS: dict[str, Callable[[Element, Textures], Table]] = {
     **dict.fromkeys(("plastic", "roughplastic", "pplastic"), _plastic),
     **dict.fromkeys(("phong", "ward"), _glossy),
     "difftrans": _diffuse_transmitter,
-    "null": lambda bsdf, textures: {"type": "lambert", "color": 0, "opacity": 0.0},
+    "null": lambda bsdf, textures: NULL_MATERIAL,
 }

@@ -1,10 +1,11 @@
-"""One native material for each combination of a BSDF, an emitter and a medium."""
+"""One native material for each combination of a BSDF, an emitter and a subsurface model."""
 
-from raytrace.formats.mitsuba.bsdfs import DEFAULT_MATERIAL
+from raytrace.formats.media.medium import BOUNDARY, Border
+from raytrace.formats.mitsuba.bsdfs import DEFAULT_MATERIAL, NULL_MATERIAL
 from raytrace.formats.mitsuba.context import Context, Table, name_of
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.mitsuba.media import absorption
 from raytrace.formats.mitsuba.sides import Sides
+from raytrace.formats.mitsuba.subsurface import subsurface
 from raytrace.formats.mitsuba.textures import Textures
 from raytrace.formats.mitsuba.wrappers import BsdfReader
 from raytrace.scene.spectra import emission_rgb
@@ -12,34 +13,32 @@ from raytrace.scene.values import LARGEST
 
 
 class Materials:
-    def __init__(self, context: Context, has_media: bool) -> None:
-        """`has_media` is whether the file's integrator takes notice of media."""
-        self._context, self._has_media = context, has_media
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._tables: dict[tuple[Element, bool], Table] = {}
         self._names: dict[tuple[str, str], str] = {}
 
-    def table(self, shape: Element, bsdf: Element | None, flips_v: bool) -> Table:
+    def table(self, shape: Element, bsdf: Element | None, flips_v: bool, border: Border | None) -> Table:
         textures, emitters = Textures(self._context, flips_v), shape.nested("emitter")
-        interior, exterior = shape.child("interior", "medium"), shape.child("exterior", "medium")
         if bsdf:
             if (bsdf, flips_v) not in self._tables:
                 self._tables[bsdf, flips_v] = BsdfReader(textures).read(bsdf)
             table = self._tables[bsdf, flips_v]
         elif emitters:
             table = {"type": "lambert", "color": 0}
-        elif shape.is_legacy and (interior or exterior):
-            table = {"type": "lambert", "color": 0, "opacity": 0.0}
+        elif shape.is_legacy and (shape.child("interior") or shape.child("exterior")):
+            table = NULL_MATERIAL
         else:
             table = DEFAULT_MATERIAL
+        if len(models := shape.nested("subsurface")) > 1:
+            raise models[1].error("a shape can have only one subsurface model")
+        if models:
+            table = subsurface(models[0], table if bsdf else None, textures) or table
         if len(emitters) > 1:
             raise emitters[1].error("a shape can have only one emitter")
         if emitters:
             table = self._glowing(table, emitters[0], textures)
-        if medium := interior or exterior:
-            is_solid = table.get("type") == "glass" or "transmission" in table
-            inside = interior if is_solid and not table.get("thin") else None
-            table = table | absorption(medium, inside is not None, self._has_media, self._context)
-        return table
+        return BOUNDARY if table == NULL_MATERIAL and border and border.inside != border.outside else table
 
     def name(self, table: Table, bsdf: Element | None, shape_name: str, sides: Sides) -> str:
         """A BSDF's id, or else the name of the first shape that has this material."""

@@ -1,35 +1,80 @@
-"""Media, of which only absorption inside glass is rendered."""
+"""The media of shapes and sensors, each as a homogeneous one."""
 
-import numpy as np
+from functools import partial
 
-from raytrace.formats.mitsuba.colors import color_of
-from raytrace.formats.mitsuba.context import Context, Table
+from raytrace.formats.media.medium import CLEAR, Border, Medium, homogeneous
+from raytrace.formats.mitsuba.coefficients import coefficients
+from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.mitsuba.textures import Value
-from raytrace.scene.transforms import Doubles
-from raytrace.scene.values import LARGEST
+from raytrace.formats.mitsuba.volumes import UnknownVolumeError
+
+_SAMPLING = (
+    *("sample_emitters", "has_spectral_extinction", "strategy", "channel", "sampling_density"),
+    *("medium_sampling_weight", "method", "step_size"),
+)
 
 
-def absorption(medium: Element, is_in_glass: bool, is_simulated: bool, context: Context) -> Table:
-    """The keys that a medium adds to the material round it."""
-    medium.ignore()
-    if not is_simulated:
-        context.warn(medium, "media are left out, as they are by the file's own integrator")
-        return {}
-    if not is_in_glass or medium.type != "homogeneous" or medium.child("material"):
-        context.warn(medium, "media do not render, but for the absorption of a homogeneous one in glass; left out")
-        return {}
-    absorbed, scattered = _coefficients(medium, context)
-    if scattered.any():
-        context.warn(medium, "scattering in media does not render; only their absorption is kept")
-    return {"absorption": Value(absorbed[None]).color(LARGEST)}
+class Media:
+    def __init__(self, context: Context, are_simulated: bool) -> None:
+        """`are_simulated` is whether the file's integrator takes notice of media."""
+        self._context, self._are_simulated = context, are_simulated
+        self._known: dict[Element, Medium] = {}
 
+    def around(self, shape: Element) -> Border | None:
+        """None if it names no medium that is rendered."""
+        named = [shape.child(side, "medium", "null") for side in ("interior", "exterior")]
+        inside, outside = map(self._medium, named)
+        is_named = any(named) and self._are_simulated
+        return Border(inside, outside, partial(self._context.warn, shape)) if is_named else None
 
-def _coefficients(medium: Element, context: Context) -> tuple[Doubles, Doubles]:
-    """Of absorption and scattering, for each unit of length."""
-    scale = medium.number("scale", 1.0, 0.0)
-    if medium.child("sigma_a") or medium.child("sigma_s"):
-        return scale * color_of(medium, "sigma_a", 0.0, context), scale * color_of(medium, "sigma_s", 0.0, context)
-    total = scale * color_of(medium, "sigma_t", 1.0, context)
-    albedo = np.clip(color_of(medium, "albedo", 0.75, context), 0, 1)
-    return total * (1 - albedo), total * albedo
+    def at_camera(self, scene: Element, sensors: list[Element]) -> Border:
+        """That of the first sensor."""
+        first, *others = [self._of_sensor(sensor) for sensor in sensors] or [CLEAR]
+        for sensor, medium in zip(sensors[1:], others, strict=True):
+            if medium != first:
+                self._context.warn(sensor, "sensors cannot be in different media; that of the first stands in")
+        return Border(first, first, partial(self._context.warn, sensors[0] if sensors else scene))
+
+    def _of_sensor(self, sensor: Element) -> Medium:
+        named = sensor.nested("medium")
+        if len(named) > 1:
+            raise named[1].error("a sensor can be in only one medium")
+        medium = self._medium(named[0] if named else None)
+        if medium != CLEAR and named[0].type != "homogeneous":
+            self._context.warn(sensor, "the sensor's medium is heterogeneous, and is left out unless a shape bounds it")
+            return CLEAR
+        return medium
+
+    def _medium(self, medium: Element | None) -> Medium:
+        if medium is None or medium.tag == "null":
+            return CLEAR
+        if medium not in self._known:
+            self._known[medium] = self._read(medium)
+        return self._known[medium]
+
+    def _read(self, medium: Element) -> Medium:
+        context = self._context
+        medium.ignore(*_SAMPLING)
+        if not self._are_simulated:
+            context.warn(medium, "media are left out, as they are by the file's own integrator")
+        elif medium.type not in ("homogeneous", "heterogeneous"):
+            context.warn(medium, f"{medium.label} is not supported, and is left out")
+        else:
+            try:
+                return homogeneous(*coefficients(medium, context), self._anisotropy(medium))
+            except UnknownVolumeError as volume:
+                context.warn(medium, f"a medium that varies by {volume} is not supported, and is left out")
+        medium.ignore()
+        return CLEAR
+
+    def _anisotropy(self, medium: Element) -> float:
+        phases = medium.nested("phase")
+        if len(phases) > 1:
+            raise phases[1].error("a medium can have only one phase function")
+        for phase in phases:
+            if phase.type == "hg":
+                return phase.number("g", 0.8, -1.0, 1.0)
+            if phase.type != "isotropic":
+                self._context.warn(phase, f"{phase.label} is not supported; an isotropic one stands in")
+                phase.ignore()
+        return 0.0

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from raytrace.formats.media.filling import fill_media
 from raytrace.formats.mitsuba.context import Context, Table
 from raytrace.formats.mitsuba.document import PLUGINS, read_document
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.emitters import add_emitter
 from raytrace.formats.mitsuba.materials import Materials
+from raytrace.formats.mitsuba.media import Media
 from raytrace.formats.mitsuba.sensors import add_default_camera, add_sensor
 from raytrace.formats.mitsuba.settings import integrator_of, settings, simulates_media
 from raytrace.formats.mitsuba.shapes import Shapes
@@ -14,24 +16,26 @@ from raytrace.formats.request import Request
 from raytrace.scene.assets import Assets
 
 # What is left of these chooses an algorithm or a file format, and not the picture.
-_UNCHECKED = ("film", "sampler", "integrator", "medium")
+_UNCHECKED = ("film", "sampler", "integrator")
 
 
 def read_mitsuba(path: Path, request: Request) -> tuple[Table, Assets]:
     context = Context(path, request)
     scene = read_document(path, context)
     integrator, sensors = integrator_of(scene), scene.nested("sensor")
-    has_media = simulates_media(integrator)
+    media = Media(context, simulates_media(integrator))
     for sensor in sensors:
-        add_sensor(sensor, has_media, context)
+        add_sensor(sensor, context)
     for emitter in scene.nested("emitter"):
         add_emitter(emitter, context)
-    shapes = Shapes(context, Materials(context, has_media))
+    shapes = Shapes(context, Materials(context), media)
     for shape in scene.nested("shape"):
         shapes.add(shape)
     if not sensors:
         add_default_camera(scene, context)
     tables = {"version": 1} | settings(scene, sensors[0] if sensors else None, integrator, context) | context.tables
+    camera = media.at_camera(scene, sensors)
+    tables |= fill_media(tables, shapes.borders, camera, lambda name: context.add("materials", name, {}))
     _warn_of_unread(scene, context, set())
     return {name: table for name, table in tables.items() if table}, context.assets
 
@@ -40,7 +44,8 @@ def _warn_of_unread(plugin: Element, context: Context, seen: set[Element]) -> No
     seen.add(plugin)
     for child in plugin.children:
         inner = child.resolved
-        if inner.tag in ("null", *_UNCHECKED):
+        # An emitter's medium matters only to paths that start there.
+        if inner.tag in ("null", *_UNCHECKED) or (plugin.tag, inner.tag) == ("emitter", "medium"):
             continue
         if not (child.is_read or child.is_ignored) and plugin.tag != "scene":
             what = child.attributes.get("name") or inner.label

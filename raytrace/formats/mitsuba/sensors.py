@@ -6,7 +6,6 @@ import numpy as np
 
 from raytrace.formats.mitsuba.context import Context, Table, name_of, without_defaults
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.mitsuba.media import absorption
 from raytrace.formats.mitsuba.settings import Window, window_of
 from raytrace.formats.mitsuba.transform import transform_of
 from raytrace.scene.transforms import Doubles, unit
@@ -17,10 +16,8 @@ _FILM_DIAGONAL = math.hypot(36, 24)
 _DEFAULTS = {"up": [0, 1, 0], "mirrored": False, "shift": [0, 0], "fov_axis": "vertical", "near": 0}
 
 
-def add_sensor(sensor: Element, has_media: bool, context: Context) -> None:
+def add_sensor(sensor: Element, context: Context) -> None:
     sensor.ignore("far_clip", "shutter_open", "shutter_close", "focus_distance", "srf")
-    for medium in sensor.nested("medium"):
-        absorption(medium, False, has_media, context)
     to_world, window = transform_of(sensor, context), window_of(sensor)
     if is_flat(to_world):
         raise sensor.error("the sensor's transform flattens space, so it has no direction")

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.formats.media.medium import Border
 from raytrace.formats.mitsuba.context import Context, Table, name_of, without_defaults
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.materials import Materials
+from raytrace.formats.mitsuba.media import Media
 from raytrace.formats.mitsuba.mesh_files import MESH_TYPES, MeshFiles, MeshUse
 from raytrace.formats.mitsuba.primitives import PRIMITIVE_TYPES, SAME_V_TYPES, mapped_mesh, primitive
 from raytrace.formats.mitsuba.sides import Sides
@@ -27,12 +29,16 @@ class _Piece(NamedTuple):
     name: str
     table: Table
     matrix: Doubles
+    border: Border | None
 
 
 class Shapes:
-    def __init__(self, context: Context, materials: Materials) -> None:
+    def __init__(self, context: Context, materials: Materials, media: Media) -> None:
         self._context, self._materials, self._meshes = context, materials, MeshFiles(context)
+        self._media = media
         self._known: dict[Element, list[_Piece]] = {}
+        self.borders: dict[str, Border] = {}
+        """Of the objects that name media."""
 
     def add(self, shape: Element) -> None:
         if shape.type == "shapegroup":
@@ -40,12 +46,14 @@ class Shapes:
         pieces = self._pieces(shape)
         if len(pieces) + len(self._context.tables["objects"]) > _MOST_OBJECTS:
             raise shape.error(f"instances make more than {_MOST_OBJECTS:,} objects")
-        for name, table, matrix in pieces:
+        for name, table, matrix, border in pieces:
             rows = bounded(matrix, shape)[:3].tolist()
             if is_flat(rows):
                 self._context.warn(shape, "a shape that is scaled to nothing is left out")
-            else:
-                self._context.add("objects", name, without_defaults(table | {"matrix": rows}, matrix=_IDENTITY))
+                continue
+            name = self._context.add("objects", name, without_defaults(table | {"matrix": rows}, matrix=_IDENTITY))
+            if border:
+                self.borders[name] = border
 
     def _pieces(self, shape: Element) -> list[_Piece]:
         if shape not in self._known:
@@ -73,13 +81,14 @@ class Shapes:
         for member in members:
             if member.type in _MEMBERS_REFUSED[shape.type]:
                 raise member.error(f"{shape.label} cannot hold {member.label}")
-            for name, table, matrix in self._pieces(member):
-                pieces.append(_Piece(prefix + name, table, to_world @ matrix))
+            for name, table, matrix, border in self._pieces(member):
+                pieces.append(_Piece(prefix + name, table, to_world @ matrix, border))
         return pieces
 
     def _primitive(self, shape: Element, to_world: Doubles) -> _Piece:
         (table, placement), bsdf, name = primitive(shape), _only(shape.nested("bsdf")), name_of(shape)
-        material = self._materials.table(shape, bsdf, shape.type not in SAME_V_TYPES)
+        border = self._media.around(shape)
+        material = self._materials.table(shape, bsdf, shape.type not in SAME_V_TYPES, border)
         if shape.type in ("cube", "disk") and _needs_uvs(material):
             table = {"file": f"mitsuba:{shape.type}"}
             if table["file"] not in self._context.assets.meshes:
@@ -88,14 +97,15 @@ class Shapes:
             to_world[:3, 2] = unit(np.cross(to_world[:3, 0], to_world[:3, 1]))
         sides = Sides(shape, to_world, None, mirror_inverts=shape.type == "sphere" and not shape.is_legacy)
         table["material"] = self._materials.name(material, bsdf, name, sides)
-        return _Piece(name, table | sides.keys, to_world @ placement)
+        return _Piece(name, table | sides.keys, to_world @ placement, border)
 
     def _mesh(self, shape: Element, use: MeshUse, to_world: Doubles) -> _Piece:
         name, bsdfs = name_of(shape, use.path.stem), shape.nested("bsdf")
         sides = Sides(shape, to_world, use.mesh, mirror_inverts=not use.has_own_normals)
+        border = self._media.around(shape)
 
         def material(bsdf: Element | None, wanted: str) -> str:
-            table = self._materials.table(shape, bsdf, True)
+            table = self._materials.table(shape, bsdf, True, border)
             return self._materials.name(table, bsdf, wanted, sides)
 
         is_old_obj, by_part = shape.is_legacy and shape.type == "obj", {}
@@ -107,7 +117,9 @@ class Shapes:
                 else:
                     self._context.warn(child, f"{use.path.name} has no material {part}; the BSDF for it is not used")
         wants_library = is_old_obj and shape.flag("load_materials", True) and use.mesh.libraries
-        is_dressed = bsdfs or shape.nested("emitter") or by_part.keys() >= set(use.mesh.part_names)
+        is_dressed = (
+            bsdfs or shape.nested("emitter") or shape.nested("subsurface") or by_part.keys() >= set(use.mesh.part_names)
+        )
         if wants_library and not is_dressed:
             table: Table = {"file": str(use.path)}  # The loader reads it with its MTL.
         else:
@@ -116,7 +128,7 @@ class Shapes:
         table |= without_defaults(
             {"materials": by_part, "crease_angle": use.crease_angle}, materials={}, crease_angle=None
         )
-        return _Piece(name, table | sides.keys, to_world)
+        return _Piece(name, table | sides.keys, to_world, border)
 
 
 def _only(bsdfs: list[Element]) -> Element | None:

@@ -1,10 +1,11 @@
-"""The scene's materials. pbrt keeps emission, alpha and media with shapes, so one material may become several."""
+"""The scene's materials. pbrt keeps emission and alpha with shapes, so one material may become several."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.formats.media.medium import BOUNDARY
 from raytrace.formats.pbrt.context import Context, Keys, Names
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, combined, grey
@@ -42,6 +43,7 @@ class Materials:
         self.tables: dict[str, Keys] = {}
         self._values: dict[Entity, tuple[Keys, list[Finish]]] = {}
         self._plain: dict[Entity, Finish] = {}
+        self._boundaries: dict[Entity, Entity] = {}
         self._by_content: dict[tuple[str, str], str] = {}
         self._names = Names()
         self._reserved = {self._names.claim(name) for space, name in context.definitions if space == "material"}
@@ -89,6 +91,16 @@ class Materials:
         if not extras:
             self._plain[material] = finish
         return finish
+
+    def boundary(self, interface: Entity) -> Finish:
+        """For a shape that only bounds a medium."""
+        if interface not in self._boundaries:
+            self._boundaries[interface] = stand_in = replace(interface, unread=set())
+            self._values[stand_in] = BOUNDARY, []
+        return self.finish(self._boundaries[interface], {})
+
+    def new_name(self, wanted: str) -> str:
+        return self._names.claim(wanted)
 
     def cut_out(self, shape: Entity) -> Keys:
         """The shape's own opacity and relief."""

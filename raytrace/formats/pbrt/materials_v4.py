@@ -6,12 +6,12 @@ from raytrace.formats.pbrt.context import Keys
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.facets import complex_index, dispersion, head_on_reflectance, ior, roughness
 from raytrace.formats.pbrt.maps import Value, combined, is_black, mean
+from raytrace.formats.pbrt.subsurface import subsurface
 from raytrace.formats.pbrt.textures import Textures
 
 _EUMELANIN, _PHEOMELANIN = np.array([0.419, 0.697, 1.37]), np.array([0.187, 0.4, 1.05])
 _HAIR_DEPTH = 5.889
 """Of Chiang and others 2016 at the default roughness: a colour is exp(-this * the root of the absorption)."""
-_DEFAULT_ABSORPTION, _DEFAULT_SCATTERING = np.array([0.0011, 0.0024, 0.014]), np.array([2.55, 3.21, 3.77])
 
 
 def _diffuse(textures: Textures, material: Entity) -> Keys:
@@ -84,26 +84,6 @@ def _hair(textures: Textures, material: Entity) -> Keys:
     return {"type": "plastic", "color": base, "roughness": 0.5} | ior(textures, material, 1.55)
 
 
-def _subsurface(textures: Textures, material: Entity) -> Keys:
-    context, name = textures.context, material.first_of("reflectance", "Kd")
-    shade = "a pale plastic" if "name" in material else "a plastic of its colour"
-    context.warn(material.place, f"{material} does not scatter below its surface; {shade} stands in")
-    base: Value
-    if name in material or material.kind == "kdsubsurface":
-        base = textures.color(material, name, 0.5)
-    else:
-        absorbed, scattered = (
-            mean(context, textures.color(material, name, 0)) if name in material else default
-            for name, default in (("sigma_a", _DEFAULT_ABSORPTION), ("sigma_s", _DEFAULT_SCATTERING))
-        )
-        # Van de Hulst's fit to the reflectance of a deep medium.
-        similarity = np.sqrt(absorbed / (absorbed + scattered * (1 - material.number("g", 0))))
-        base = (1 - similarity) * (1 - 0.139 * similarity) / (1 + 1.17 * similarity)
-    material.unread.clear()
-    keys = {"type": "plastic", "color": base} | ior(textures, material, 1.33)
-    return keys | roughness(textures, material, context.version)
-
-
 V4_MATERIALS = {
     "diffuse": _diffuse,
     "diffusetransmission": _diffuse_transmission,
@@ -113,6 +93,6 @@ V4_MATERIALS = {
     "dielectric": _dielectric,
     "thindielectric": _thin_dielectric,
     "hair": _hair,
-    "subsurface": _subsurface,
-    "kdsubsurface": _subsurface,
+    "subsurface": subsurface,
+    "kdsubsurface": subsurface,
 }

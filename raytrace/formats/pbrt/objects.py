@@ -6,12 +6,13 @@ from itertools import groupby
 
 import numpy as np
 
+from raytrace.formats.media.medium import Border
 from raytrace.formats.pbrt.context import Context, Keys, Names
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.lights import glow
 from raytrace.formats.pbrt.maps import grey, is_black
 from raytrace.formats.pbrt.materials import INTERFACES, Materials
-from raytrace.formats.pbrt.media import interior
+from raytrace.formats.pbrt.media import Media
 from raytrace.formats.pbrt.shapes import Geometry, Shapes, area_of_each_light
 from raytrace.formats.pbrt.state import State, is_usable
 from raytrace.formats.pbrt.world import World, Written
@@ -23,11 +24,14 @@ _IDENTITY = np.eye(4)[:3].tolist()
 
 
 class Objects:
-    def __init__(self, context: Context, world: World) -> None:
+    def __init__(self, context: Context, world: World, media: Media) -> None:
         self._context, self._world, self._names = context, world, Names()
         self._shapes, self.materials = Shapes(context), Materials(context)
+        self._media = media
         self._prototypes: dict[str, list[Geometry]] = {}
         self.tables: dict[str, Keys] = {}
+        self.borders: dict[str, Border] = {}
+        """Of the objects that name media."""
         self.have_motion = False
         count = 0
         for entity, _ in world.shapes:
@@ -39,9 +43,9 @@ class Objects:
             first = entities[0]
             if first.keyword == "ObjectInstance":
                 for part in self._prototype(first):
-                    self._place(first, first.kind or part.name, part.keys, state.matrices @ part.matrix)
+                    self._place(first, first.kind or part.name, part, state.matrices @ part.matrix)
             elif geometry := self._dressed(entities, state):
-                self._place(first, geometry.name, geometry.keys, geometry.matrix)
+                self._place(first, geometry.name, geometry, geometry.matrix)
 
     def _prototype(self, instance: Entity) -> list[Geometry]:
         name = instance.kind
@@ -60,9 +64,10 @@ class Objects:
         with context.reading(shape):
             extras = materials.cut_out(shape)
             material = materials.resolved(state.material, shape)
-        own = materials.values(material)
-        extras |= interior(context, shape, state.media, is_solid_glass=own["type"] == "glass" and "thin" not in own)
-        is_unseen = material.kind in INTERFACES or is_black(extras.get("opacity", grey(1)))
+        materials.values(material)
+        border = self._media.around(shape, state.media)
+        is_cut_away = is_black(extras.get("opacity", grey(1)))
+        is_unseen = material.kind in INTERFACES or is_cut_away
         if state.area_light:
             extras |= glow(materials.textures, state.area_light, lambda: area_of_each_light(shape, surface))
         if is_unseen and state.area_light:
@@ -70,16 +75,16 @@ class Objects:
             material = Entity("Material", "diffuse", {}, shape.place, "light")
             extras = {key: extras[key] for key in ("emission", "two_sided_emission")}
             extras |= {"color": grey(0), "back": "hidden"}
-        elif is_unseen:
-            if material.kind in INTERFACES:
-                context.warn(shape.place, "shapes that only bound a medium are left out")
+        elif is_cut_away or (is_unseen and (not border or border.inside == border.outside)):
             return None
-        finish = materials.finish(material, extras)
+        if material.kind in INTERFACES and "opacity" in extras:
+            context.warn(shape.place, 'the "alpha" of a shape that only bounds a medium is ignored')
+        finish = materials.boundary(material) if material.kind in INTERFACES else materials.finish(material, extras)
         geometry = self._shapes.geometry(shape, surface, finish)
         keys = geometry.keys | {"material": finish.name} | ({"flip_normals": True} if state.is_reversed else {})
-        return replace(geometry, keys=keys, matrix=state.matrices @ geometry.matrix)
+        return replace(geometry, keys=keys, matrix=state.matrices @ geometry.matrix, border=border)
 
-    def _place(self, entity: Entity, name: str, keys: Keys, matrices: Doubles) -> None:
+    def _place(self, entity: Entity, name: str, geometry: Geometry, matrices: Doubles) -> None:
         if not is_usable(matrices[0]):
             self._context.warn(entity.place, "shapes whose transform is flat or too large are left out")
             return
@@ -89,7 +94,10 @@ class Objects:
             self.have_motion = True
             frames = zip(self._world.times, (start, end), strict=True)
             placement = {"keyframes": [{"time": time, "matrix": matrix} for time, matrix in frames]}
-        self.tables[self._names.claim(name)] = keys | placement
+        name = self._names.claim(name)
+        self.tables[name] = geometry.keys | placement
+        if geometry.border:
+            self.borders[name] = geometry.border
 
 
 def _runs(shapes: list[Written]) -> Iterator[tuple[list[Entity], State]]:

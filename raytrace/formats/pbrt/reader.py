@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from raytrace.errors import InputError
+from raytrace.formats.media.filling import fill_media
 from raytrace.formats.pbrt.camera import camera_table, shutter_of
 from raytrace.formats.pbrt.context import Context, Keys
 from raytrace.formats.pbrt.film import pixel_filter, read_film, render_settings
 from raytrace.formats.pbrt.lights import light_tables
-from raytrace.formats.pbrt.media import interior
+from raytrace.formats.pbrt.media import Media
 from raytrace.formats.pbrt.objects import Objects
 from raytrace.formats.pbrt.source import Source, version_of
 from raytrace.formats.pbrt.world import World
@@ -35,13 +36,13 @@ def _tables(context: Context, world: World) -> Keys:
     if context.gain <= 0:
         raise view.entity.place.error("the film's scale, its ISO or the shutter's length is not above 0")
     camera = camera_table(context, world, view, film)
-    interior(context, view.entity, ("", view.state.media[1]), is_solid_glass=False)
-    objects = Objects(context, world)
+    media = Media(context, world)
+    objects = Objects(context, world, media)
     if objects.have_motion or "keyframes" in camera:
         camera["shutter"] = shutter
     blur = pixel_filter(context, world.option("PixelFilter", "box" if context.version == 3 else "gaussian").entity)
     sampler, integrator = (world.option(keyword, "").entity for keyword in ("Sampler", "Integrator"))
-    return {
+    tables = {
         "version": 1,
         "cameras": {"camera": camera},
         "image": {"size": film.size} | blur,
@@ -50,3 +51,4 @@ def _tables(context: Context, world: World) -> Keys:
         "objects": objects.tables,
         "lights": light_tables(objects.materials.textures, world.lights),
     }
+    return tables | fill_media(tables, objects.borders, media.at_camera(), objects.materials.new_name)

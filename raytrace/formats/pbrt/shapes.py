@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from raytrace.formats.media.medium import Border
 from raytrace.formats.mesh_bytes import mesh_suffix
 from raytrace.formats.mesh_checks import first_unusable_row
 from raytrace.formats.meshes import read_mesh
@@ -27,6 +28,7 @@ class Geometry:
     name: str
     keys: Keys
     matrix: Doubles = field(default_factory=lambda: np.eye(4))
+    border: Border | None = None
 
 
 class Shapes:

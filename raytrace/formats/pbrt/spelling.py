@@ -7,14 +7,14 @@ import numpy as np
 from raytrace.formats.pbrt.context import Context, Keys
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, Value, grey, written
-from raytrace.scene.materials import Conductor, Disney, Glass, Lambert, Mix, Plastic
+from raytrace.scene.materials import Conductor, Disney, Glass, Lambert, Mix, Plastic, Subsurface
 from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST, Table
 
 _CLASSES: dict[str, type[Table]] = {"lambert": Lambert, "metal": Conductor, "mirror": Conductor, "glass": Glass}
-_CLASSES |= {"plastic": Plastic, "disney": Disney, "mix": Mix}
+_CLASSES |= {"plastic": Plastic, "disney": Disney, "mix": Mix, "subsurface": Subsurface}
 _REFLECTANCES = ("color", "base_color", "transmittance", "specular_color", "normal_map")
-_UNBOUNDED = ("emission", "eta", "k", "absorption")
+_UNBOUNDED = ("emission", "eta", "k", "radius")
 
 
 def spelt(context: Context, material: Entity, values: Keys) -> Keys:

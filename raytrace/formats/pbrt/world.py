@@ -56,6 +56,10 @@ class World:
                 statements[-1].place, "there is no WorldEnd, so the file may be cut short; it is read as it is"
             )
 
+    @property
+    def last_state(self) -> State:
+        return self._state
+
     def option(self, keyword: str, default: str) -> Written:
         unwritten = Entity(keyword, default, {}, Place(self._context.path, 1))
         return self._options.get(keyword, Written(unwritten, State(unwritten)))

@@ -112,15 +112,3 @@ def test_old_uv_keys_count_v_down_the_picture(material):
     texture = material(bsdf("diffuse", bitmap("reflectance", placed)), "0.5.0")[0]["color"]
     # 1 - (3 (1 - V) + 0.25)
     assert keys(texture) == {"scale": [1, 3], "offset": [0, -2.25], "color_space": "linear", "exponent": 2}
-
-
-def test_media(material):
-    medium = '<medium type="homogeneous" name="interior"><rgb name="sigma_t" value="1,2,4"/>{}</medium>'
-    clear, volpath = medium.format('<float name="albedo" value="0"/>'), '<integrator type="volpath"/>'
-    table, warnings = material(bsdf("dielectric") + clear, beside=volpath)
-    assert (table["absorption"], warnings) == ([1, 2, 4], "")
-    table, warnings = material(bsdf("dielectric") + medium.format(""), beside=volpath)
-    assert table["absorption"] == [0.25, 0.5, 1] and "scattering" in warnings
-    for body, beside in [(bsdf("null"), volpath), (bsdf("dielectric"), '<integrator type="path"/>')]:
-        table, warnings = material(body + clear, beside=beside)
-        assert "absorption" not in table and "left out" in warnings

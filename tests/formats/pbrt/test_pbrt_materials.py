@@ -115,16 +115,6 @@ def test_stand_ins_are_warned_of(load):
     assert ['"a.png"' in scene.warnings[0], '"fbm"' in scene.warnings[1], len(scene.warnings)] == [True, True, 2]
 
 
-def test_glass_absorbs_but_other_media_warn(load):
-    medium = 'MakeNamedMedium "m" "string type" "homogeneous" "rgb sigma_a" [1 2 3] "rgb sigma_s" [0 0 0] '
-    medium += '"float scale" 2 MediumInterface "m" "" '
-    scene = load(medium + 'Material "dielectric" Shape "sphere"')
-    assert (scene.description.materials["dielectric"].absorption, scene.warnings) == ((2, 4, 6), ())
-    scene = load(medium + 'Material "interface" Shape "sphere"')
-    assert not scene.description.objects
-    assert "media are not rendered" in scene.warnings[0]
-
-
 @pytest.mark.parametrize(("given", "count"), [("", 1), ('"float difftrans" 0', 0)])
 def test_a_thin_disney_material_warns_of_the_light_that_it_passes_by_default(load, given, count):
     warnings = load(f'Material "disney" "bool thin" "true" {given} Shape "sphere"', version=3).warnings

@@ -1,0 +1,1 @@
+"""Participating media, as the pbrt and Mitsuba readers both need them."""
