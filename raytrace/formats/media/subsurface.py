@@ -15,9 +15,12 @@ def deep_color(absorption: Doubles, reduced_scattering: Doubles, ior: float) -> 
     # Van de Hulst's fit, for a surface that reflects nothing.
     similarity = np.sqrt(absorption.clip(0) * mean_free_path(absorption, reduced_scattering))
     bare = (1 - similarity) * (1 - 0.139 * similarity) / (1 + 1.17 * similarity)
+    # Refraction sends light in more steeply than diffuse light, whose mean cosine is 2/3, and less of it comes back.
+    cosine = 2 / 3 * (ior**2 - (ior**2 - 1) ** 1.5 / ior if ior > 1 else 1)
+    first = bare * (1 + 4 / 3 * similarity) / (1 + 2 * cosine * similarity)
     # The native walk leaves at its first try, so the colour must hold the losses of the light that is turned back.
     turned = _inner_reflectance(ior)
-    return bare * (1 - turned) / (1 - turned * bare)
+    return first * (1 - turned) / (1 - turned * bare)
 
 
 def reduced_path(path: Doubles, color: Doubles, anisotropy: float, ior: float) -> Doubles:

@@ -125,7 +125,7 @@ def test_bad_media_are_errors(material, body, cause):
 def test_a_dipole_takes_its_coat_from_the_bsdf(material):
     dipole = f'<subsurface type="dipole">{given(material="skin1", scale=10)}</subsurface>'
     table, warnings = material(dipole, "0.6.0")
-    assert table["color"] == approx([0.44, 0.22, 0.13], abs=0.045)  # Jensen and others 2001
+    assert table["color"] == approx([0.44, 0.22, 0.13], abs=0.025)  # Jensen and others 2001
     assert table["radius"] == approx([1 / 772, 1 / 1050, 1 / 1490])
     assert (table["type"], table["ior"], table["roughness"], warnings) == ("subsurface", 1, 0, "")
 

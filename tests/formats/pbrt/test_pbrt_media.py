@@ -156,7 +156,7 @@ def test_subsurface_from_coefficients(load):
 
 def test_a_named_subsurface_is_near_its_published_colour(load):
     [table] = materials(load(f'Material "subsurface" "string name" "Skin1" "float eta" 1.3 "float g" 0.9 {BALL}'))
-    assert table["color"] == approx([0.44, 0.22, 0.13], abs=0.045)  # Jensen and others 2001
+    assert table["color"] == approx([0.44, 0.22, 0.13], abs=0.025)  # Jensen and others 2001
     assert table["radius"] == approx([1 / 0.772, 1 / 1.05, 1 / 1.49])
 
 
