@@ -120,6 +120,8 @@ def _read_model(mesh: Mesh | None, request: Request, outer: AssetStore, path: Pa
         data, supplied = mesh_scene(path, mesh, request)
     written = plain_scene(data, path)
     description = validate(written, path, [], written)
+    if description.fog:
+        warn(str(InputError(path, None, "a placed model cannot fill the air, so its fog is left out")))
     store = AssetStore(Origin(written, path.absolute().parent, supplied, missing=request.missing), path, [], outer)
     assets = read_assets(description, store)
     for warning in store.warnings:

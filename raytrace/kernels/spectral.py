@@ -6,9 +6,7 @@ A path draws one `Band` of them, and keeps it in the workspace.
 from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, item, macro, ti, vector
 from raytrace.kernels.layout import (
     BANDS,
-    GLASS,
     SHORT,
-    THIN,
     TINTS_COLOR,
     Band,
     Material,
@@ -99,13 +97,7 @@ def lift_material(scene: Ref, work: Ref, surface: Ref) -> None:
 
 
 @func
-def disperse(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
-    """Glass bends each wavelength its own way, so the path follows the hero alone."""
-    if material.dispersion != 0.0 and material.flags & THIN == 0:
-        if material.kind == GLASS or material.transmission * (1.0 - material.metallic) > 0.0:
-            is_hero = ti.Vector([0, 1, 2]) == work.hero
-            if not path.is_dispersed:
-                path.throughput, path.is_dispersed = ti.select(is_hero, 3.0 * path.throughput, 0.0), True
-            bend = real_at(scene.records, _band(scene, work.band).address + Band.bends.offset + work.hero)
-            ior = material.ior + (material.ior - 1.0) * material.dispersion * bend
-            put(material, Material.ior, clamp(ior, IOR_RANGE[0], IOR_RANGE[1]))
+def indices_of(scene: Ref, work: Ref, material: Ref) -> Vec3:
+    """Of refraction, at the path's wavelengths."""
+    ior = material.ior + (material.ior - 1.0) * material.dispersion * _band(scene, work.band).bends
+    return clamp(ior, IOR_RANGE[0], IOR_RANGE[1])

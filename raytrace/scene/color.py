@@ -94,7 +94,8 @@ def _samples(value: Any, most: float = LARGEST) -> list[list[float]]:
         if not _within(nm, 100, 10_000):
             raise KeyProblem(("spectrum", index, 0), f"must be from 100 to 10000 nanometres, not {shown(nm)}")
         if not _within(amount, 0, most):
-            raise KeyProblem(("spectrum", index, 1), f"must be from 0 to {most:g}, not {shown(amount)}")
+            limits = "a number from 0 to 1" if most == 1 else "a number that is not negative"
+            raise KeyProblem(("spectrum", index, 1), f"must be {limits}, not {shown(amount)}")
     if any(amount for _, amount in pairs) and not spectra.resampled(*np.transpose(pairs)).any():
         raise KeyProblem(("spectrum",), "has nothing at any whole nanometre from 360 to 830, so it cannot be seen")
     return [list(pair) for pair in pairs]
@@ -107,10 +108,10 @@ def _to_glow(value: Any) -> Any:
 
 
 def _to_reflectance(value: Any) -> Any:
-    rgb = to_linear_rgb(value)
     if isinstance(value, dict) and "spectrum" in value:
         _samples(value["spectrum"], most=1)
-        return tuple(min(channel, 1.0) for channel in rgb)
+        return tuple(min(channel, 1.0) for channel in to_linear_rgb(value))
+    rgb = to_linear_rgb(value)
     if isinstance(value, dict) and "kelvin" in value:
         return tuple(channel / max(rgb) for channel in rgb)
     if all(_within(channel, 0, 255) and channel % 1 == 0 for channel in rgb) and max(rgb) > 1:

@@ -76,10 +76,12 @@ def intersect_leaf(
     """Records a nearer hit, if there is one."""
     leaf, mask = (link >> LEAF_SHIFT) & MOST_LEAVES, 0
     rows = (leaf * LEAF_ROWS + sheared.axes) & MOST_WORDS
+    # The way into a medium can lie at the very distance of the way out of the last.
+    nearest = 0.99 * ray.near if ti.static(scene.media) else ray.near
     for lane in range(WIDTH if ti.static(has_vectors()) else ((link >> LINK_SHIFT) & (WIDTH - 1)) + 1):
         inside, least, greatest = _pierces(scene, rows, lane, sheared)
         work.lanes[lane], work.lanes[WIDTH + lane] = least, greatest
-        mask |= scene.nodes[LANE_BITS_ROW][lane] & -i32(inside & (greatest > ray.near) & (0.99 * least < hit.distance))
+        mask |= scene.nodes[LANE_BITS_ROW][lane] & -i32(inside & (greatest > nearest) & (0.99 * least < hit.distance))
     while mask != 0:
         lane = highest_bit(mask)
         mask ^= 1 << lane

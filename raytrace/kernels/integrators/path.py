@@ -10,6 +10,7 @@ from raytrace.kernels.guiding.cells import cell_at, is_guided
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.guiding.lessons import hand_in, note_escape, note_light
 from raytrace.kernels.guiding.portals import portal_density
+from raytrace.kernels.integrators.dispersion import disperse
 from raytrace.kernels.integrators.scattering import scatter
 from raytrace.kernels.integrators.state import Shadow
 from raytrace.kernels.integrators.travel import arrive, leave_scene, set_out, stops_at
@@ -80,6 +81,8 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sa
             _gather(scene, work, path, hit, surface, material, from_front)
         if stops_at(scene, work, path, surface, material, choice, from_front, -apply(frame, ray.direction).z):
             u_light.w = choice
+            if ti.static(scene.spectral):
+                disperse(scene, work, path, material, from_front, -apply(frame, ray.direction).z, u)
             scatter(scene, work, path, ray, shadow, surface, material, frame, from_front, u_light, u)
 
 

@@ -8,6 +8,7 @@ from raytrace.kernels.camera import camera_ray
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
+from raytrace.kernels.integrators.dispersion import disperse
 from raytrace.kernels.integrators.travel import arrive, depart, leave_scene, set_out, stops_at
 from raytrace.kernels.language import Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, Material
@@ -51,6 +52,8 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
             path.light += path.throughput * material.emission * material.opacity
         if stops_at(scene, work, path, surface, material, choice, from_front, wo.z):
             wo.z = fmax(wo.z, 1e-6)
+            if ti.static(scene.spectral):
+                disperse(scene, work, path, material, from_front, wo.z, u)
             no_light, horizon = Vec3(0.0), apply(frame, surface.smooth_normal) * facing
             response = respond(scene, material, wo, no_light, horizon, from_front, 0, u)
             depart(scene, work, path, ray, surface, material, frame, facing, from_front, response)

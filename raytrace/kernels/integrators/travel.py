@@ -9,7 +9,6 @@ from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, SEE_THROUGH, SHORT
 from raytrace.kernels.lights.ambient import ambient_color, ambient_light, matte_share
 from raytrace.kernels.media.bodies import around_camera, cross
 from raytrace.kernels.shading import passage
-from raytrace.kernels.spectral import disperse
 from raytrace.kernels.vectors import FAR, apply_transposed, dot, fmin, largest, length_squared, mean, sign
 
 
@@ -58,8 +57,6 @@ def _settle(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
     if ti.static(scene.classic):
         if scene.settings.ambient_count > 0 and path.ambient_share > 0.0:
             path.light += path.throughput * ambient_color(material) * ambient_light(scene, work) * path.ambient_share
-    if ti.static(scene.spectral):
-        disperse(scene, work, path, material)
 
 
 @func

@@ -33,7 +33,8 @@ def find_portals(stops: NDArray[np.float32], escapes: NDArray[np.float32]) -> tu
     """The portals and the weight of each. A row of `stops` is a position and a normal; of `escapes`, an origin and a
     direction whose length is its weight. An open scene has no walls for rays to cross, and gets none.
     """
-    patches = _crossings(_walls(stops.astype(float)), escapes.astype(float)) if len(escapes) >= _LEAST_RAYS else []
+    has_enough = len(stops) > 0 and len(escapes) >= _LEAST_RAYS  # a path can escape from a medium without a stop
+    patches = _crossings(_walls(stops.astype(float)), escapes.astype(float)) if has_enough else []
     patches = sorted(patches, key=lambda patch: -patch.weights.sum())[:MOST_PORTALS]
     total, splits = sum(patch.weights.sum() for patch in patches), [_best_split(patch) for patch in patches]
     while 0 < len(patches) < MOST_PORTALS:
