@@ -14,6 +14,7 @@ BENCHMARKS = (
     "time_to_error",
     "threads",
     "lamps",
+    "models",
     "start_up",
     "scale",
     "converge_time",

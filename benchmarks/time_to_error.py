@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from twin_scenes import for_mitsuba, import_mitsuba, write_cornell, write_window_wall
+from twin_scenes import for_mitsuba, import_mitsuba, write_cornell, write_window_wall, write_xml
 
 import raytrace
 
@@ -33,10 +33,7 @@ def _generated(folder: Path) -> list[Path]:
             view = mitsuba.ScalarTransform4f().look_at([0.7, 1.3, 0.95], [-0.2, 0.7, -0.5], [0, 1, 0])
             scene["sensor"] |= {"to_world": view, "fov": 70}
             scene["sky"] = {"type": "constant", "radiance": {"type": "rgb", "value": 20.0}}
-        paths.append(folder / name / "scene.xml")
-        mitsuba.parser.write_file(
-            mitsuba.parser.parse_dict(mitsuba.parser.ParserConfig(mitsuba.variant()), scene), str(paths[-1])
-        )
+        paths.append(write_xml(folder / name, scene))
     return paths
 
 
@@ -55,7 +52,7 @@ def _mitsuba_scene(path: Path) -> tuple[Any, Any]:
     return scene, sensor
 
 
-def _race(path: Path) -> str:
+def race(path: Path) -> str:
     mitsuba, (theirs, sensor) = import_mitsuba(), _mitsuba_scene(path)
     view = {"camera.fov": sensor["fov"], "camera.fov_axis": "horizontal", "image.filter": "box"}
     ours, sensor = raytrace.load(path, view | {"image.size": [SIDE, SIDE]}), mitsuba.load_dict(sensor)
@@ -83,4 +80,4 @@ def _race(path: Path) -> str:
 
 
 def measure(folder: Path, scenes: Sequence[Path] = ()) -> Iterator[str]:
-    return map(_race, scenes or _generated(folder))
+    return map(race, scenes or _generated(folder))

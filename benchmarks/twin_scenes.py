@@ -135,3 +135,12 @@ def for_mitsuba(files: dict[str, str], side: int, roulette_depth: int = 5) -> di
             shape["emitter"] = {"type": "area", "radiance": {"type": "rgb", "value": LUMINANCE}}
         scene[Path(file).stem] = shape
     return scene
+
+
+def write_xml(folder: Path, scene: dict[str, Any]) -> Path:
+    mitsuba, path = import_mitsuba(), folder / "scene.xml"
+    folder.mkdir(exist_ok=True)
+    mitsuba.parser.write_file(
+        mitsuba.parser.parse_dict(mitsuba.parser.ParserConfig(mitsuba.variant()), scene), str(path)
+    )
+    return path

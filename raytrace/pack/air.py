@@ -12,7 +12,7 @@ from raytrace.pack.placements import Placement
 from raytrace.pack.store import Store
 from raytrace.scene.assets import Mesh
 from raytrace.scene.fog import Fog
-from raytrace.scene.materials import Glass
+from raytrace.scene.materials import Disney, Glass
 from raytrace.scene.textures import Texture
 from raytrace.scene.transforms import Doubles
 
@@ -77,9 +77,15 @@ class AirPacker:
         for placement in placements:
             for part, finish in enumerate(placement.materials):
                 glass = finish.material
-                if isinstance(glass, Glass) and not glass.thin and _holds(placement, part, point):
-                    fields = {"anisotropy": glass.phase_anisotropy, "links_to_lights": self._links.table(finish.lights)}
-                    yield _size(placement), self._medium(glass.absorption, glass.scattering, **fields)
+                if not isinstance(glass, Glass | Disney) or glass.thin or getattr(glass, "transmission", 1) == 0:
+                    continue
+                if _holds(placement, part, point):
+                    scattering, g = getattr(glass, "scattering", None), getattr(glass, "phase_anisotropy", 0)
+                    links = self._links.table(finish.lights)
+                    yield (
+                        _size(placement),
+                        self._medium(glass.absorption, scattering, anisotropy=g, links_to_lights=links),
+                    )
 
     def fields(
         self, fog: Fog | None, box: Doubles, placements: list[Placement], eye: Doubles, origin: Doubles

@@ -44,6 +44,7 @@ def full_mesh(is_indexed):
         *(rng.random((5, width), np.float32) for width in (2, 4, 4)),
         np.array([2, 0, 1, 0], np.int32),
         ("", " Stück\nend_header\n", "100%41"),
+        polygons=np.array([0, 0, 1, 3], np.int32),
     )
 
 
@@ -130,11 +131,32 @@ def test_a_model_stands_where_the_renderer_puts_it(tmp_path, model, holder):
     for before, after in zip(placements_of(scene, now), placements_of(flat, now), strict=True):
         assert np.allclose(before.motion.matrices, after.motion.matrices)
         assert before.materials[0].is_flipped == after.materials[0].is_flipped
-    for light, _, outer in list(lights_of(scene, now))[:2]:
+    for _, light, _, outer in list(lights_of(scene, now))[:2]:
         where, columns = (animation.aimed, slice(2, 4)) if light.type == "spot" else (animation.placed, slice(3))
         after = motion_of(flat.description.lights["m_spot" if light.type == "spot" else "m_sky"], where, now)
         before = motion_of(light, where, now).inside(outer).unstretched()
         assert np.allclose(before.matrices[..., columns], after.matrices[..., columns])
+
+
+def test_links_to_a_model_follow_what_it_becomes(tmp_path, model):
+    inner = scene_from_dict(
+        {"objects": {"x": {"shape": "box"}, "y": {"shape": "disk"}}, "lights": {"l": {"type": "point"}}}, tmp_path
+    )
+    objects = {
+        "m": {"file": "a.obj", "lights": ["sun"], "shading": "flat"},
+        "floor": {"shape": "disk", "lights": ["m"]},
+    }
+    outer = scene_from_dict({"objects": objects, "lights": {"sun": {"type": "directional"}}}, tmp_path)
+    flat = load_scene(write_scene(Scene(outer.description, Assets(models={"m": inner})), tmp_path / "s.toml")[0])
+    found = {name: (thing.lights, thing.shading) for name, thing in flat.description.objects.items()}
+    assert found == {"floor": (("m_x", "m_y", "m_l"), None), "m_x": (("sun",), "flat"), "m_y": (("sun",), "flat")}
+
+
+def test_spectra_and_fog_are_written_as_they_were_given(tmp_path):
+    tables = {"version": 1, "fog": {"type": "linear", "color": {"kelvin": 5000}, "end": 9}}
+    tables["materials"] = {"m": {"type": "mirror", "color": {"spectrum": [[500, 1]]}}}
+    target = write_scene(scene_from_dict(tables, tmp_path), tmp_path / "s.toml")[0]
+    assert tomllib.loads(target.read_text()) == tables
 
 
 def test_the_source_and_its_files_are_safe(tmp_path, model):

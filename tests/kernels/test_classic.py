@@ -47,6 +47,7 @@ WHITE = {
     "ashikhmin_shirley": {"type": "ashikhmin_shirley", "diffuse": 1, "specular": 0.3},
     "microfacet": {"type": "microfacet", "base_color": 1, "metallic": 1, "roughness": 0.3},
     "lafortune": {"type": "lafortune", "lobes": [{"color": 22 / (2 * np.pi), "exponent": 20}]},
+    "measured": CLASSIC["measured"],
 }
 
 

@@ -116,9 +116,24 @@ def test_refraction_is_reciprocal_but_for_the_square_of_the_index():
     np.testing.assert_allclose(inward * 1.5**2, outward, rtol=5e-3, atol=1e-4)
 
 
-def albedo(material, wo, ior=1.5):
+@pytest.mark.parametrize("roughness", [0.3, 0.6])
+def test_the_ways_into_and_out_of_a_walk_follow_their_densities_are_reciprocal_and_lose_nothing(roughness):
+    wax = packed_material({"type": "subsurface", "ior": 1.5, "roughness": roughness})
+    assert min(p_value(wax, wax, towards(50, 25), from_front) for from_front in (True, False)) > 1e-4
+    assert albedo(wax, towards(30), 1, from_front=False) == pytest.approx(1, abs=0.005)
+    assert 0.97 < albedo(wax, towards(30), 1).mean() < 1.005
+    a, b, down = above(2000, 1), above(2000, 2), towards(180)
+
+    def through(way_in, way_out):
+        out = wax.evaluate(towards(0), way_out * [1, 1, -1], from_front=False)[0] / way_out[:, 2:]
+        return np.pi * wax.evaluate(way_in, down)[0] * out
+
+    np.testing.assert_allclose(through(a, b), through(b, a), rtol=2e-3)
+
+
+def albedo(material, wo, ior=1.5, from_front=True):
     """As flux: the squeeze of radiance that enters glass is undone."""
-    directions, weights, _ = material.scatter(wo, uniform_numbers(100_000))
+    directions, weights, _ = material.scatter(wo, uniform_numbers(100_000), from_front)
     return (weights * np.where(directions[:, 2:] < 0, ior**2, 1)).mean(0)
 
 

@@ -16,7 +16,7 @@ def ball(material, lights=SKY):
     "keys", [{"radius": [1, 0.1, 0.02]}, {"radius": 0.002}, {"radius": 0, "roughness": 0}], ids=str
 )
 def test_white_stays_white_in_a_furnace(keys):
-    found = picture(ball({"type": "subsurface", "color": 1, "roughness": 0.1} | keys), 256, max_bounces=2)
+    found = picture(ball({"type": "subsurface", "color": 1} | keys), 256, max_bounces=2)
     assert found.mean((0, 1)) == pytest.approx([1] * 3, rel=0.02)
 
 
@@ -29,7 +29,7 @@ def test_a_thick_body_has_its_colour(integrator):
 
 
 def test_with_a_tiny_radius_it_is_plastic():
-    keys = {"color": [0.8, 0.4, 0.2], "ior": 1.5, "roughness": 0.3}
+    keys = {"color": [0.8, 0.4, 0.2], "ior": 1.5, "roughness": 0}
     found = picture(ball({"type": "subsurface", "radius": 1e-3} | keys, SUN), 512, (8, 8))
     assert found == pytest.approx(picture(ball({"type": "plastic"} | keys, SUN), 512, (8, 8)), rel=0.15, abs=0.01)
     assert found.mean() == pytest.approx(picture(ball({"type": "plastic"} | keys, SUN), 512).mean(), rel=0.015)

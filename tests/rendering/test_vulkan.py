@@ -67,6 +67,31 @@ def test_vulkan_gives_the_cpus_picture(tmp_path, shutter):
 
 
 @needs_vulkan
+@pytest.mark.parametrize("render", [{"spectral": True}, {"integrator": "local", "shadows": True}], ids=str)
+def test_vulkan_has_the_cpus_lighting_models(tmp_path, render):
+    materials = {
+        "floor": {"type": "phong", "diffuse": {"spectrum": [[400, 0.1], [700, 0.9]]}},
+        "paint": {"type": "subsurface", "radius": [0.2, 0.1, 0.05]},
+        "gold": {"type": "glass", "ior": 1, "scattering": 2, "phase_anisotropy": 0.5},
+        "glass": {"type": "glass", "abbe": 20},
+        "veil": MATERIALS["veil"],
+    }
+    objects = {name: OBJECTS[name] for name in ("floor", "ball", "rod", "block", "veil")}
+    objects["floor"] = objects["floor"] | {"lights": ["spot", "sun", "fill"], "shading": "gouraud"}
+    objects["ball"] = objects["ball"] | {"shading": "flat"}
+    tables = {"camera": {"position": [0, 1, 6]}, "image": {"size": [24, 20]}, "render": render | {"spp": 16}}
+    tables |= {"materials": materials, "objects": objects, "lights": LIGHTS | {"fill": {"type": "ambient"}}}
+    tables["fog"] = {"type": "medium" if "spectral" in render else "exponential", "density": 0.05}
+    (tmp_path / "scene.json").write_text(json.dumps(tables))
+    done = run("render", "scene.json", "--device", "vulkan", "-o", "gpu.exr", cwd=tmp_path)
+    assert done.returncode == 0 and "dropped" not in done.stderr, done.stderr
+    gpu = read_image(tmp_path / "gpu.exr", pytest.fail).pixels[..., :3]
+    cpu = raytrace.render(raytrace.load(tmp_path / "scene.json"), device="cpu").rgb
+    assert gpu.mean() == pytest.approx(cpu.mean(), 5e-3)
+    assert np.isclose(gpu, cpu, rtol=0.01, atol=1e-3).mean() > 0.95
+
+
+@needs_vulkan
 def test_vulkan_learns_what_the_cpu_does(tmp_path):
     """The general kernel, in a room that is lit only by way of its ceiling."""
     beam = {"type": "spot", "position": [0, 0.5, 0], "direction": [0, 1, 0], "angle": 20, "intensity": 30}

@@ -8,7 +8,7 @@ from raytrace.kernels.bsdf.disney import make_disney
 from raytrace.kernels.bsdf.facets import Facets
 from raytrace.kernels.bsdf.mixture import Bsdf, Chances
 from raytrace.kernels.bsdf.specular import OF_CONDUCTOR, OF_DIELECTRIC, SCHLICK_ALONE
-from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, func, macro, ti, zeroed
+from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, f32, func, macro, ti, zeroed
 from raytrace.kernels.layout import (
     BECKMANN,
     CONDUCTOR,
@@ -39,6 +39,15 @@ def _lambert(bsdf: Ref, material: Ref) -> None:
 
 
 @func
+def _mean_passed(scene: Ref, bsdf: Ref) -> f32:
+    """Of diffuse light, by the coat: Gauss's three points for the weight 2 cos."""
+    cosines, weights, result = Vec3(0.21234, 0.59053, 0.91141), Vec3(0.13965, 0.45848, 0.40187), 0.0
+    for point in range(3):
+        result += weights[point] * plastic_coat(scene, bsdf, cosines[point]).x
+    return result
+
+
+@func
 def _plastic(scene: Ref, bsdf: Ref, material: Ref, wo: Ref, from_front: Bool) -> None:
     """As Mitsuba's: light crosses the coat, is scattered by the base as often as it is turned back, and leaves."""
     eta = fmax(material.ior, 1.0)
@@ -56,8 +65,9 @@ def _plastic(scene: Ref, bsdf: Ref, material: Ref, wo: Ref, from_front: Bool) ->
     if ti.static(scene.media):
         if material.flags & SUBSURFACE:
             # The two halves of the diffuse lobe, with the walk between them in place of the colour.
-            leaves = 1.0 / ((1.0 - turned_back) * square(eta))
-            bsdf.glass.tint, bsdf.glass.is_thin = Vec3(ti.select(from_front, enters, leaves)), True
+            bsdf.glass.tint, bsdf.glass.is_thin = Vec3(enters), True
+            if not from_front:
+                bsdf.glass.tint = Vec3(1.0 / _mean_passed(scene, bsdf))
             bsdf.diffuse, bsdf.least_albedo = Vec3(0.0), Vec3(0.0)
             bsdf.chances.specular = ti.select(from_front, fmin(bsdf.chances.specular, 0.9), 0.0)
             bsdf.chances.diffuse, bsdf.chances.translucent = 0.0, 1.0 - bsdf.chances.specular

@@ -9,7 +9,7 @@ from raytrace.errors import InputError
 from raytrace.formats.assignments import parse_assignment
 from raytrace.formats.load import load_scene, scene_from_dict, with_overrides
 from raytrace.scene.description import Scene
-from raytrace.scene.materials import MATERIAL_KINDS, Material, Mix
+from raytrace.scene.materials import MATERIAL_KINDS, Glass, Material, Mix, Subsurface
 from raytrace.scene.problems import dotted, shown, suggestion
 from raytrace.scene.textures import Texture
 
@@ -34,9 +34,14 @@ class Subject:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if any(isinstance(value, Texture) for part in self.parts() for _, value in part):
-            return ("each texture is measured as its mean, and normal and bump maps are left out",)
-        return ()
+        parts, found = self.parts(), []
+        if any(isinstance(value, Texture) for part in parts for _, value in part):
+            found.append("each texture is measured as its mean, and normal and bump maps are left out")
+        if any(isinstance(part, Subsurface) for part in parts):
+            found.append("subsurface is measured as if light left where it entered, which makes it plastic")
+        if any(isinstance(part, Glass) and part.scattering != (0.0, 0.0, 0.0) for part in parts):
+            found.append("only the surface of glass is measured, and not the medium inside")
+        return tuple(found)
 
 
 def subject_from_keys(keys: Mapping[str, Any], name: str = "material") -> Subject:
