@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from raytrace.scene.assets import Assets
+from raytrace.scene.classic_materials import Phong
 from raytrace.scene.description import Description, material_references
 from raytrace.scene.materials import Conductor, Disney, Glass, Material, Subsurface
 from raytrace.scene.problems import Key, dotted, shown
@@ -29,8 +31,12 @@ def _changed(table: Table, names: tuple[str, ...]) -> list[str]:
 
 
 def _beyond_local(material: Material) -> Iterator[tuple[str, str]]:
-    if isinstance(material, Conductor) and material.roughness == 0 and not material.roughness_v:
+    is_metal = isinstance(material, Conductor) or getattr(material, "metallic", 0) == 1
+    is_smooth = getattr(material, "roughness", 1) == 0 or getattr(material, "glossiness", 0) == 1
+    if is_metal and is_smooth and not getattr(material, "roughness_v", None):
         yield "roughness", "reflects no other object, so a smooth metal is black; give it some roughness"
+    if isinstance(material, Phong) and material.normalized and "normalized" in material.model_fields_set:
+        yield "normalized", "ignores it; no factor stands before the highlight"
     if isinstance(material, Subsurface):
         yield "radius", "shows it as plastic"
     if isinstance(material, Glass) and not material.thin or isinstance(material, Disney) and material.transmission != 0:
@@ -39,7 +45,7 @@ def _beyond_local(material: Material) -> Iterator[tuple[str, str]]:
         yield name, "ignores it"
 
 
-def _ignored(description: Description) -> Iterator[tuple[Key, str]]:
+def _ignored(description: Description, assets: Assets) -> Iterator[tuple[Key, str]]:
     render = description.render
     for name, (readers, harmless) in _RENDER_KEYS.items():
         if name in render.model_fields_set and render.integrator not in readers and getattr(render, name) != harmless:
@@ -49,6 +55,12 @@ def _ignored(description: Description) -> Iterator[tuple[Key, str]]:
             yield ("fog", "type"), 'ignores a medium; it has "linear" and "exponential" fog'
         for name in dict.fromkeys(name for _, name in material_references(description)):
             yield from ((("materials", name, key), cause) for key, cause in _beyond_local(description.materials[name]))
+        for name, model in assets.models.items():
+            if description.objects[name].material is None:
+                found = (pair for material in model.description.materials.values() for pair in _beyond_local(material))
+                yield from (
+                    (("objects", name, "file"), f"{cause} (a material's {key})") for key, cause in dict(found).items()
+                )
         return
     for name, light in description.lights.items():
         for key in _changed(light, _LOCAL_LIGHT_KEYS):
@@ -58,10 +70,10 @@ def _ignored(description: Description) -> Iterator[tuple[Key, str]]:
             yield ("objects", name, "shading"), 'ignores it; it is for "local"'
 
 
-def ignored_settings(description: Description) -> Iterator[tuple[str, str]]:
+def ignored_settings(description: Description, assets: Assets) -> Iterator[tuple[str, str]]:
     """Each is a dotted key and what becomes of it. Of many tables with the same key, the first stands for all."""
     alike: dict[tuple[object, ...], list[Key]] = {}
-    for key, cause in _ignored(description):
+    for key, cause in _ignored(description, assets):
         alike.setdefault((key[0], key[-1], cause), []).append(key)
     for (*_, effect), keys in alike.items():
         more = f"; the same goes for {len(keys) - 1:,} more" if len(keys) > 1 else ""

@@ -32,12 +32,12 @@ def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | Non
             f"has no effect without f_stop, since {'fov' if camera.fov else 'height'} sets the view",
         )
 
-    yield from ignored_settings(description)
+    yield from ignored_settings(description, assets)
     if description.render.integrator != "local":
         if not description.render.spectral and (name := next(_dispersive(description, assets), None)):
             cause = f"dispersion (the abbe of {shown(name)}) is not shown in an RGB render; one ior stands in"
             yield None, f"{cause} unless render.spectral is true"
-        yield from _shut_out(description, assets, used)
+        yield from _media_doubts(description, assets, used)
 
     textured = {name for name in used if any(isinstance(value, Texture) for _, value in materials[name])}
     unmapped: dict[tuple[str, str], str] = {}
@@ -52,14 +52,25 @@ def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | Non
         yield dotted(("objects", name)), cause + more
 
 
-def _shut_out(description: Description, assets: Assets, used: set[str]) -> Iterator[tuple[str, str]]:
-    """No light sample can aim through a smooth surface that bends it."""
+def _media_doubts(description: Description, assets: Assets, used: set[str]) -> Iterator[tuple[str, str]]:
     for name in sorted(used):
         glass = description.materials[name]
-        if isinstance(glass, Glass) and glass.scattering != (0.0, 0.0, 0.0) and glass.ior != 1 and glass.roughness == 0:
+        if not isinstance(glass, Glass) or glass.thin:
+            continue
+        if glass.ior == 1:
+            for key in ("opacity",) * (glass.opacity != 1) + ("back",) * (glass.back != "scatter"):
+                yield dotted(("materials", name, key)), "has no effect on the medium inside glass whose ior is 1"
+        elif glass.scattering != (0.0, 0.0, 0.0) and glass.roughness == 0:
             if light := next(sizeless_lights(description, assets), None):
                 cause = f"{light} has no size, so it cannot light this medium through smooth glass"
                 yield dotted(("materials", name, "scattering")), f"{cause}; give it a size, or the glass some roughness"
+    camera, fog = description.camera, description.fog
+    if fog and fog.type == "medium" and (fog.density or fog.scattering) and not camera.near:
+        for name, bulb in description.lights.items():
+            if isinstance(bulb, Bulb | GoniometricLight) and camera.type != "orthographic":
+                if bulb.position == ((0, 0, 0) if bulb.attach == "camera" else camera.position):
+                    cause = "is at the very eye, where it makes the fog infinitely bright"
+                    yield dotted(("lights", name, "position")), f"{cause}; move it aside, or set camera.near"
 
 
 def sizeless_lights(description: Description, assets: Assets) -> Iterator[str]:

@@ -39,7 +39,7 @@ def camera_ray(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> tu
     # The first set gives the pixel and either the lens or the time.
     u, more = draw(scene, work, sampler, 0)
     if ti.static(scene.spectral):
-        choose_band(work, more.y)
+        choose_band(work, more.z)
     time = ti.select(camera.lens_radius > 0.0, more.x, u.z)
     offset = Vec2(_filter_offset(scene.records, u.x), _filter_offset(scene.records, u.y))
     uv = (Vec2(column, row) + 0.5 + offset) / Vec2(scene.settings.width, scene.settings.height)

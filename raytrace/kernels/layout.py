@@ -109,6 +109,8 @@ BOUNDARY = 1 << 21
 SUBSURFACE = 1 << 22
 """It is plastic whose base is a medium. A kernel without media shows the plastic."""
 FLAT_SHADED, GOURAUD_SHADED = 1 << 23, 1 << 24
+HOLDS_MEDIUM = 1 << 25
+"""It is a boundary, or glass with no holes that absorbs or scatters."""
 
 BANDS = 512
 
@@ -158,12 +160,11 @@ class Settings(Record):
     """0 unless it is linear."""
     haze_length = real()
     air = integer()
-    """The address of a `StoredMedium`, or 0."""
+    """The address of an `Air`, or 0."""
     air_low = real(3)
     air_high = real(3)
-    camera_depth = integer()
-    camera_media = integer(2)
-    """The `Bodies` that paths start in."""
+    may_start_inside = integer()
+    """Whether a body with a medium is near enough to the camera."""
     bands = integer()
     local_count = integer()
     local_lights = integer()
@@ -219,8 +220,8 @@ class Instance(Frame):
     root = integer()
     materials = integer()
     """The address of each part's material."""
-    is_on_top = integer()
-    """Of a shape; see ON_TOP."""
+    rank = integer()
+    """A shape's bits ON_TOP and OF_GLASS."""
     has_lights = integer()
     lights = integer()
     """Add a slot to find the address of that triangle's light. A shape's slot is 0."""
@@ -344,7 +345,9 @@ class Material(Record):
     spectrum_count = integer()
     band = integer()
     luminance = real()
-    """Of the colour before it was lifted. This and the band are filled in at the hit."""
+    """Of the colour before it was lifted."""
+    body = integer()
+    """The address of what the object wears, before any mix. The last three are filled in at the hit."""
 
 
 MATERIAL_WORDS = -(-Material.SIZE // WIDTH) * WIDTH
@@ -368,13 +371,12 @@ class Band(Record):
     """Times (ior - 1) / abbe, how far each one's index lies from `ior`."""
 
 
-class StoredMedium(Record):
+class Air(Record):
     absorption = real(3)
     absorption_spectrum = integer()
     scattering = real(3)
     scattering_spectrum = integer()
     anisotropy = real()
-    links_to_lights = integer()
 
 
 class CosineLobe(Record):

@@ -66,5 +66,7 @@ def fetch_material(scene: Ref, work: Ref, first: i32, surface: Ref, choice: Ref)
         put(material, Material.opacity, material.opacity * surface.color.w)
     if material.cutoff > 0.0:
         put(material, Material.opacity, ti.select(material.opacity >= material.cutoff, 1.0, 0.0))
+    if ti.static(scene.media):
+        put(material, Material.body, first)
     if ti.static(scene.spectral):
         put(material, Material.luminance, luminance_of(material.color))

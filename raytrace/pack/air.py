@@ -1,23 +1,23 @@
-"""Fog, and the media that the camera stands in."""
+"""Fog, and whether the camera may stand in a body."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from raytrace.kernels import layout
 from raytrace.pack.bands import SpectrumPacker
-from raytrace.pack.links import Links
+from raytrace.pack.camera import camera_motion, half_extent_of
+from raytrace.pack.geometry import Geometry
+from raytrace.pack.motion import Shutter
 from raytrace.pack.placements import Placement
+from raytrace.pack.recipes import flags_of
 from raytrace.pack.store import Store
-from raytrace.scene.assets import Mesh
+from raytrace.scene.description import Description
 from raytrace.scene.fog import Fog
-from raytrace.scene.materials import Disney, Glass
-from raytrace.scene.textures import Texture
+from raytrace.scene.materials import Mix
 from raytrace.scene.transforms import Doubles
 
-UNBOUNDED = np.outer([-1e15, 1e15], np.ones(3))
-_CHUNK = 2**16
+_EVERYWHERE = np.outer([-1e15, 1e15], np.ones(3))
 
 
 def haze_fields(fog: Fog | None, spectra: SpectrumPacker) -> dict[str, Any]:
@@ -28,71 +28,59 @@ def haze_fields(fog: Fog | None, spectra: SpectrumPacker) -> dict[str, Any]:
     return fields | ({} if fog.end is None else {"haze_end": fog.end, "haze_length": fog.end - fog.start})
 
 
-def _winding(mesh: Mesh, part: int, point: Doubles) -> float:
-    """How often the faces wrap round the point, by their solid angles (Van Oosterom and Strackee 1983)."""
-    if (point < mesh.positions.min(0)).any() or (point > mesh.positions.max(0)).any():
-        return 0.0
-    triangles, angle = mesh.triangles if mesh.parts is None else mesh.triangles[mesh.parts == part], 0.0
-    for start in range(0, len(triangles), _CHUNK):
-        corners = mesh.positions[triangles[start : start + _CHUNK].T] - point
-        a, b, c = corners / (np.linalg.norm(corners, axis=-1, keepdims=True) + 1e-300)
-        angle += 2 * np.arctan2((a * np.cross(b, c)).sum(1), 1 + (a * b + b * c + c * a).sum(1)).sum()
-    return angle / (4 * np.pi)
+def _air(fog: Fog, store: Store, spectra: SpectrumPacker) -> int:
+    colors: dict[str, Any] = {"absorption": fog.absorption or np.zeros(3), "scattering": fog.scattering or np.zeros(3)}
+    if fog.density is not None:
+        colors = {
+            "absorption": fog.density * np.subtract(1, fog.color),
+            "scattering": fog.density * np.array(fog.color),
+        }
+    fields: dict[str, Any] = {"anisotropy": fog.phase_anisotropy}
+    for name, color in colors.items():
+        fields[name], fields[f"{name}_spectrum"] = spectra.split(color)
+    return store.add(layout.Air, **fields)
 
 
-def _holds(placement: Placement, part: int, point: Doubles) -> bool:
-    matrix = placement.motion.middle
-    x, y, z = own = np.linalg.solve(matrix[:, :3], point - matrix[:, 3]).astype(float)
-    if placement.mesh:
-        winding = _winding(placement.mesh, part, own)
-    else:
-        is_within = {layout.SPHERE: own @ own < 1, layout.CYLINDER: max(x * x + z * z, abs(y)) < 1}
-        winding = float(is_within.get(placement.shape, False))
-    return winding * (-1 if placement.materials[part].is_flipped else 1) > 0.5
+def _ray_starts(description: Description, shutter: Shutter) -> Doubles:
+    """The corners of a box round them all."""
+    camera = description.camera
+    aside = np.linalg.norm(half_extent_of(camera, description.image.size) * (1 + 2 * np.abs(camera.shift)))
+    reach = camera.lens_radius + camera.near + aside * (1 if camera.type == "orthographic" else camera.near)
+    eyes = camera_motion(camera, shutter).matrices[..., 3]
+    return np.array([eyes.min(0) - reach, eyes.max(0) + reach])
 
 
-def _size(placement: Placement) -> float:
-    own = np.ptp(placement.mesh.positions, axis=0).prod() if placement.mesh else 8.0
-    return float(abs(own * np.linalg.det(placement.motion.middle[:, :3])))
+def _may_hold(placement: Placement, box: Doubles) -> bool:
+    materials = [finish.material for finish in placement.materials]
+    if not any(isinstance(each, Mix) or flags_of(each) & layout.HOLDS_MEDIUM for each in materials):
+        return False
+    points = placement.mesh.positions if placement.mesh else np.outer([-1, 1], np.ones(3))
+    low, high, matrices = points.min(0), points.max(0), placement.motion.matrices
+    centres = matrices[..., :3] @ ((low + high) / 2) + matrices[..., 3]
+    halves = np.abs(matrices[..., :3]) @ ((high - low) * 0.5001)
+    return bool(((centres - halves).min(0) <= box[1]).all() and ((centres + halves).max(0) >= box[0]).all())
 
 
-class AirPacker:
-    def __init__(self, store: Store, spectra: SpectrumPacker, links: Links) -> None:
-        self._store, self._spectra, self._links = store, spectra, links
-
-    def _medium(self, absorption: Any, scattering: Any, **fields: Any) -> int:
-        for name, color in ("absorption", absorption), ("scattering", scattering):
-            # A texture is read where a ray enters the body, which one that starts inside never does.
-            is_known = color is not None and not isinstance(color, Texture)
-            fields[name], fields[f"{name}_spectrum"] = self._spectra.split(color if is_known else np.zeros(3))
-        return self._store.add(layout.StoredMedium, **fields)
-
-    def _air(self, fog: Fog) -> int:
-        if fog.density is None:
-            return self._medium(fog.absorption, fog.scattering, anisotropy=fog.phase_anisotropy)
-        scattering = np.multiply(fog.color, fog.density)
-        return self._medium(fog.density - scattering, scattering, anisotropy=fog.phase_anisotropy)
-
-    def _bodies_around(self, placements: list[Placement], point: Doubles) -> Iterator[tuple[float, int]]:
-        for placement in placements:
-            for part, finish in enumerate(placement.materials):
-                glass = finish.material
-                if not isinstance(glass, Glass | Disney) or glass.thin or getattr(glass, "transmission", 1) == 0:
-                    continue
-                if _holds(placement, part, point):
-                    scattering, g = getattr(glass, "scattering", None), getattr(glass, "phase_anisotropy", 0)
-                    links = self._links.table(finish.lights)
-                    yield (
-                        _size(placement),
-                        self._medium(glass.absorption, scattering, anisotropy=g, links_to_lights=links),
-                    )
-
-    def fields(
-        self, fog: Fog | None, box: Doubles, placements: list[Placement], eye: Doubles, origin: Doubles
-    ) -> dict[str, Any]:
-        """Of the settings. `box` is what a medium fills by default; it alone is relative to `origin`."""
-        air = self._air(fog) if fog and fog.type == "medium" else 0
-        low, high = np.sort(fog.bounds, axis=0) - origin if fog and fog.bounds else box
-        bodies = [address for _, address in sorted(self._bodies_around(placements, eye))][:2]
-        media = {"camera_depth": len(bodies), "camera_media": [*bodies, air, 0][:2]}
-        return media | {"air": air, "air_low": low, "air_high": high}
+def media_fields(
+    description: Description,
+    shutter: Shutter,
+    placements: list[Placement],
+    geometry: Geometry,
+    lamps: list[Doubles] | None,
+    store: Store,
+    spectra: SpectrumPacker,
+) -> dict[str, Any]:
+    """Of the settings. `lamps` are their positions, if distant lights must be let in by giving the air an end."""
+    fog, starts, box = description.fog, _ray_starts(description, shutter), _EVERYWHERE
+    if fog and fog.bounds:
+        box = np.sort(fog.bounds, axis=0) - geometry.origin
+    elif lamps is not None:
+        eyes = camera_motion(description.camera, shutter).matrices[..., 3] - geometry.origin
+        points = np.vstack([geometry.box, *lamps, eyes])
+        box = np.array([points.min(0), points.max(0)])
+    return {
+        "air": _air(fog, store, spectra) if fog and fog.type == "medium" else 0,
+        "air_low": box[0],
+        "air_high": box[1],
+        "may_start_inside": any(_may_hold(each, starts) for each in placements),
+    }

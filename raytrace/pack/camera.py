@@ -18,16 +18,19 @@ def camera_motion(camera: Camera, shutter: Shutter) -> Motion:
     return motion_of(camera, looking, shutter).after(affine(np.diag([-1 if camera.mirrored else 1, 1, 1])))
 
 
-def pack_camera(camera: Camera, size: tuple[int, int], shutter: Shutter, origin: Doubles, store: Store) -> int:
+def half_extent_of(camera: Camera, size: tuple[int, int]) -> Doubles:
     half_span = camera.height / 2 if camera.type == "orthographic" else camera.tan_half_fov
     spans = {"horizontal": size[0], "vertical": size[1], "shorter": min(size), "longer": max(size)}
-    half_extent = np.multiply(size, half_span / (spans | {"diagonal": math.hypot(*size)})[camera.fov_axis])
+    return np.multiply(size, half_span / (spans | {"diagonal": math.hypot(*size)})[camera.fov_axis])
+
+
+def pack_camera(camera: Camera, size: tuple[int, int], shutter: Shutter, origin: Doubles, store: Store) -> int:
     middle = np.array([sum(shutter) / 2])
     to_target = float(np.linalg.norm(Track(camera, "look_at").at(middle) - Track(camera, "position").at(middle)))
     return store.add(
         layout.Camera,
         projection=_PROJECTIONS[camera.type],
-        half_extent=half_extent,
+        half_extent=half_extent_of(camera, size),
         shift=np.multiply(camera.shift, 2),
         near=camera.near,
         lens_radius=camera.lens_radius,

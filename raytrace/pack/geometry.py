@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import DISK, LINK_SHIFT, MESH, ON_TOP, SPHERE, TO_INSTANCE, Instance, Polygon
+from raytrace.kernels.layout import DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon
 from raytrace.pack.bvh import Branch, Bvh
 from raytrace.pack.materials import MaterialPacker, PackedMaterial
 from raytrace.pack.motion import Motion, frame_fields
@@ -100,7 +100,7 @@ def pack_geometry(
         table = store.add_ints([material.address for material in used])
         fields = frame_fields(store, motion) | {"root": branch.root if branch else 0}
         fields["polygons"] = polygons_of(branch)
-        fields["is_on_top"] = shape != MESH and used[0].rank & ON_TOP
+        fields["rank"] = used[0].rank if shape != MESH else 0
         address, record = store.reserve(Instance, 1, shape=shape, materials=table, **fields)
         return PackedInstance(address, record, shape, motion, used, branch)
 

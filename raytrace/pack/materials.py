@@ -47,6 +47,7 @@ _ABSENT = {"ior": 1.0} | dict.fromkeys(
 )
 # What must be known of a mix before one of its materials is chosen.
 _NEEDED_EARLY = layout.SEE_THROUGH | layout.NEEDS_UV | layout.NEEDS_TANGENTS | layout.HAS_BUMP_MAP
+_NEEDED_EARLY |= layout.HOLDS_MEDIUM
 
 _SHADINGS = {"flat": layout.FLAT_SHADED, "gouraud": layout.GOURAUD_SHADED, "phong": 0}
 

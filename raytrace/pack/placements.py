@@ -12,6 +12,7 @@ from raytrace.pack import tessellation
 from raytrace.pack.camera import camera_motion
 from raytrace.pack.materials import Finish
 from raytrace.pack.motion import Motion, Shutter, motion_of
+from raytrace.pack.recipes import has_inside
 from raytrace.scene import animation
 from raytrace.scene.assets import Mesh
 from raytrace.scene.color import scaled
@@ -75,10 +76,12 @@ def _place_round(thing: Sphere | Disk | Cylinder, motion: Motion, finish: Finish
     elif isinstance(thing, Disk):
         yield placed(DISK, _stretch(*[thing.radius] * 3), partial(tessellation.disk, side=1))
     else:
-        yield placed(CYLINDER, _stretch(thing.radius, thing.height / 2, thing.radius), tessellation.tube)
+        # A clear one sinks a hair into what it stands on. A ray could cross a gap there without seeing the cap.
+        half = thing.height / 2 * (1 + 1e-5 * (thing.capped and has_inside(finish.material)))
+        yield placed(CYLINDER, _stretch(thing.radius, half, thing.radius), tessellation.tube)
         for side in (1, -1) if thing.capped else ():
             # A hair wider and lower than the rim, so that rounding leaves no gap.
-            cap = affine(facing((0, side, 0)) * thing.radius * (1 + 4e-6), (0, side * thing.height * 0.499998, 0))
+            cap = affine(facing((0, side, 0)) * thing.radius * (1 + 4e-6), (0, side * half * 0.999996, 0))
             yield placed(DISK, cap, partial(tessellation.disk, side=side))
 
 

@@ -69,8 +69,7 @@ def recipe(material: Material) -> tuple[int, dict[str, Parameter]]:
         case Plastic():
             return layout.PLASTIC, own("color", "roughness", "roughness_v", "ior", "specular_color")
         case Disney():
-            has_inside = material.transmission != 0 and not material.thin
-            values = own(*_DISNEY_KEYS, *["absorption"] * has_inside) | {"color": material.base_color}
+            values = own(*_DISNEY_KEYS, *["absorption"] * has_inside(material)) | {"color": material.base_color}
             return layout.BURLEY if material.energy == "burley" else layout.CONSERVING, values
         case _:
             kind, given = _classic(material)
@@ -134,6 +133,15 @@ def is_anisotropic(material: Material) -> bool:
     return has_two or getattr(material, "anisotropic", 0) != 0
 
 
+def has_inside(material: Material) -> bool:
+    is_clear = isinstance(material, Glass) or getattr(material, "transmission", 0) != 0
+    return isinstance(material, Subsurface) or (is_clear and not getattr(material, "thin", False))
+
+
+def _is_filled(material: Material) -> bool:
+    return has_inside(material) and any(getattr(material, key, BLACK) != BLACK for key in ("absorption", "scattering"))
+
+
 def flags_of(material: Material) -> int:
     is_unlit, is_thin = isinstance(material, Unlit), getattr(material, "thin", False)
     emits = material.emission != BLACK or is_unlit
@@ -148,6 +156,7 @@ def flags_of(material: Material) -> int:
         layout.EMITS_BACK: is_unlit or (emits and material.two_sided_emission),
         layout.SEE_THROUGH: has_holes or is_boundary or (isinstance(material, Glass) and is_thin),
         layout.BOUNDARY: is_boundary,
+        layout.HOLDS_MEDIUM: is_boundary or (_is_filled(material) and not has_holes),
         layout.SUBSURFACE: isinstance(material, Subsurface),
         layout.TAKES_LIGHT: _takes_light(material),
         layout.THIN: is_thin,
@@ -163,7 +172,7 @@ def flags_of(material: Material) -> int:
         layout.TINTS_EMISSION if is_unlit else layout.TINTS_COLOR: material.vertex_colors,
         layout.TINTS_OPACITY: material.vertex_opacity and has_holes,
         layout.BLACK_BACK: material.back == "black",
-        layout.HIDDEN_BACK: material.back == "hidden",
+        layout.HIDDEN_BACK: material.back == "hidden" and not is_boundary,
         layout.SHORT: is_matte and not needs_tangents,
     }
     return sum(flag for flag, is_set in wanted.items() if is_set)

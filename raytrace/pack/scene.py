@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from raytrace.kernels.layout import Arrays, Features, GoniometricLight, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
-from raytrace.pack.air import UNBOUNDED, AirPacker, haze_fields
+from raytrace.pack.air import haze_fields, media_fields
 from raytrace.pack.albedo_tables import stored_albedos
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.bvh import Bvh
-from raytrace.pack.camera import camera_motion, pack_camera
+from raytrace.pack.camera import pack_camera
 from raytrace.pack.distributions import pixel_filter
 from raytrace.pack.geometry import pack_geometry
 from raytrace.pack.guide import pack_guide, unlearned
@@ -93,11 +93,8 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     has_air = fog is not None and fog.type == "medium"
     has_media = (has_air or materials.has_media) and not is_local
     if has_media:
-        eye, box = camera_motion(camera, shutter).middle[:, 3], UNBOUNDED
-        if lights.has_distant:  # or none of their light would arrive
-            points = np.vstack([geometry.box, *lights.positions, eye - geometry.origin])
-            box = np.array([points.min(0), points.max(0)])
-        fields |= AirPacker(store, spectra, links).fields(fog, box, placements, eye, geometry.origin)
+        lamps = lights.positions if lights.has_distant else None
+        fields |= media_fields(scene.description, shutter, placements, geometry, lamps, store, spectra)
     for name, value in fields.items():
         settings[name] = value
     arrays = Arrays(

@@ -88,8 +88,8 @@ def _from_table(form: str, value: Any) -> Rgb:
 def _samples(value: Any, most: float = LARGEST) -> list[list[float]]:
     """Checked, as pairs of a wavelength and a value."""
     pairs = value if isinstance(value, list | tuple) else ()
-    if not pairs or not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
-        raise KeyProblem(("spectrum",), f"must be a list of [nanometres, value], not {shown(value)}")
+    if len(pairs) < 2 or not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        raise KeyProblem(("spectrum",), f"must be a list of two or more [nanometres, value], not {shown(value)}")
     for index, (nm, amount) in enumerate(pairs):
         if not _within(nm, 100, 10_000):
             raise KeyProblem(("spectrum", index, 0), f"must be from 100 to 10000 nanometres, not {shown(nm)}")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.color import Color, Glow
+from raytrace.scene.color import Color, Glow, Spectral
 from raytrace.scene.problems import Conflict, shown
 from raytrace.scene.values import AnyCase, NonNegative, Table, Vector, list_of
 
@@ -52,6 +52,8 @@ class Fog(Table):
                 raise Conflict(("end",), f"must be beyond start, which is {shown(self.start)}, not {shown(self.end)}")
         elif self.density is None and self.absorption is None and self.scattering is None:
             raise Conflict(("density",), "give a density" + ", or absorption and scattering" * (self.type == "medium"))
+        if self.type == "medium" and isinstance(self.color, Spectral):
+            raise Conflict(("color",), "cannot be a spectrum in a medium; give spectra as absorption and scattering")
         if self.type == "medium" and max(self.color) > 1:
             raise Conflict(("color",), f"is a share in a medium, so it must be from 0 to 1, not {shown(self.color)}")
         if self.bounds and any(low == high for low, high in zip(*self.bounds, strict=True)):

@@ -44,6 +44,24 @@ def test_a_setting_is_named_by_the_integrators_that_ignore_it(key, integrator):
     assert all(each.startswith(key) and f"the {integrator} integrator" in each for each in found)
 
 
+@pytest.mark.parametrize(
+    ("material", "key"),
+    [
+        ({"type": "disney", "metallic": 1, "roughness": 0}, "roughness"),
+        ({"type": "phong", "normalized": True}, "normalized"),
+    ],
+)
+def test_what_local_cannot_show_of_a_material_is_named(material, key):
+    (found,) = warnings({"render.integrator": "local", "materials.m": material})
+    assert found.startswith(f"materials.m.{key}")
+
+
+def test_a_placed_model_counts_too(tmp_path):
+    (tmp_path / "m.pbrt").write_text('WorldBegin\nMaterial "dielectric"\nShape "sphere"\n')
+    (found,) = warnings({"render.integrator": "local", "objects.c": {"file": tmp_path / "m.pbrt"}})
+    assert found.startswith("objects.c.file") and "bends no light" in found
+
+
 def test_many_alike_make_one_warning():
     bulb = {"type": "point", "attenuation": [1, 0, 0]}
     (found,) = warnings({"lights": dict.fromkeys("xyz", bulb)})

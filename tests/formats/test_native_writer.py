@@ -154,7 +154,7 @@ def test_links_to_a_model_follow_what_it_becomes(tmp_path, model):
 
 def test_spectra_and_fog_are_written_as_they_were_given(tmp_path):
     tables = {"version": 1, "fog": {"type": "linear", "color": {"kelvin": 5000}, "end": 9}}
-    tables["materials"] = {"m": {"type": "mirror", "color": {"spectrum": [[500, 1]]}}}
+    tables["materials"] = {"m": {"type": "mirror", "color": {"spectrum": [[400, 1], [700, 1]]}}}
     target = write_scene(scene_from_dict(tables, tmp_path), tmp_path / "s.toml")[0]
     assert tomllib.loads(target.read_text()) == tables
 

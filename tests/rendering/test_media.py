@@ -84,6 +84,66 @@ def test_a_floor_is_lit_through_the_smoke_that_stands_on_it():
     assert picture(tables).mean() == pytest.approx(0.5 / np.pi * np.exp(-0.4 * 4), rel=1e-3)
 
 
+def ink(absorption):
+    return {"type": "glass", "ior": 1, "absorption": absorption}
+
+
+@pytest.mark.parametrize("floor", [FLOOR, {"shape": "disk", "radius": 30, "material": "matte"}], ids=["mesh", "disk"])
+@pytest.mark.parametrize(
+    "body", [{"shape": "box"}, {"shape": "cylinder"}, {"shape": "cylinder", "segments": 32}], ids=str
+)
+@pytest.mark.parametrize(
+    "material", [ink(1), SMOKE, {"type": "subsurface", "radius": 0.5}], ids=["ink", "smoke", "wax"]
+)
+def test_a_body_that_stands_on_a_floor_is_like_one_that_sinks_into_it(material, body, floor):
+    def seen(z):
+        placed = body | {"rotate": [90, 0, 0], "translate": [0, 0, z], "material": "m"}
+        tables = {"camera": overhead(0.5), "materials": MATTE | {"m": material}, "objects": {"f": floor, "b": placed}}
+        return picture(tables | {"lights": {"sun": {"type": "directional", "direction": [0.2, 0.1, -1]}}}, 256).mean()
+
+    assert seen(0.5) == pytest.approx(seen(0.499), rel=0.02)
+
+
+@pytest.mark.parametrize("turn", [0, 180])
+def test_overlapping_bodies_keep_their_own_media(turn):
+    def slab(z, material):
+        return {"shape": "box", "translate": [0, 0, z * (1 if turn else -1)], "material": material}
+
+    tables = {"camera": overhead(0.1), "lights": SKY, "materials": {"thin": ink(0.1), "thick": ink(3)}}
+    found = picture(tables | {"objects": {"a": slab(0.499, "thin"), "b": slab(-0.499, "thick")}})
+    assert found.mean() == pytest.approx(np.exp(-3.1), rel=0.01)
+    puffs = {str(z): slab(z, "thin") for z in (0, 0.1, 0.2, 0.3)}
+    assert picture(tables | {"objects": puffs}).mean() == pytest.approx(np.exp(-0.13), rel=1e-4)
+
+
+def test_a_medium_is_found_again_beyond_deeply_nested_bodies():
+    objects = {str(size): {"shape": "box", "size": size, "material": str(size)} for size in (1, 2, 3, 4)}
+    materials = {"1": ink(0.1), "2": ink(0.2), "3": ink(0.4), "4": ink(0.8)}
+    found = picture({"camera": overhead(0.1), "lights": SKY, "materials": materials, "objects": objects})
+    assert found.mean() == pytest.approx(np.exp(-1.5), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("camera", "material", "expected"),
+    [
+        (overhead(0.1, z=0), "a", np.exp(-0.25)),
+        (overhead(0.1, z=1), "a", np.exp(-0.75)),
+        (overhead(0.1, z=0), "mixed", (np.exp(-0.25) + np.exp(-0.5)) / 2),
+        (overhead(8, z=0), "a", 1 - (1 - np.exp(-0.25)) / 16),
+        ({"position": [0, 0, 3], "fov": 1, "near": 3}, "a", np.exp(-0.25)),
+        ({"position": [0, 0, 0], "look_at": [0, 0, 1], "fov": 1, "near": 2}, "a", 1),
+    ],
+    ids=["inside", "on a face", "in a mix", "partly inside", "near plane inside", "near plane beyond"],
+)
+def test_a_ray_starts_in_the_medium_where_it_starts(camera, material, expected):
+    """The lamp inside the box hides the way out of it."""
+    materials = {"a": ink(0.5), "b": ink(1), "mixed": {"type": "mix", "materials": ["a", "b"]}, "glow": GLOW}
+    objects = {"box": {"shape": "box", "size": 2, "material": material}}
+    objects["lamp"] = FLOOR | {"translate": [0, 0, -0.5], "material": "glow"}
+    found = picture({"camera": camera, "lights": SKY, "materials": materials, "objects": objects})
+    assert found.mean() == pytest.approx(expected, rel=2e-3)
+
+
 def test_fog_dims_a_lamp_but_is_not_inside_glass():
     tables = {"camera": overhead(0.01), "fog": {"type": "medium", "density": 0.2, "color": 0}}
     tables |= {"materials": {"glow": GLOW, "clear": {"type": "glass", "ior": 1}}}
@@ -170,3 +230,12 @@ def test_a_light_that_cannot_reach_a_medium_is_named():
     (warning,) = raytrace.load(tables).warnings
     assert "materials.milk.scattering" in warning and "lights.bulb has no size" in warning
     assert not raytrace.load(tables, {"materials.milk.roughness": 0.2}).warnings
+
+
+def test_a_headlight_in_fog_and_holes_in_smoke_are_named():
+    tables = {"fog": AIR, "lights": {"head": {"type": "spot", "attach": "camera"}}}
+    (warning,) = raytrace.load(tables).warnings
+    assert "lights.head.position" in warning and "infinitely bright" in warning
+    assert not raytrace.load(tables, {"lights.head.position": [0.2, 0, 0]}).warnings
+    tables = {"materials": {"m": SMOKE | {"opacity": 0.5}}, "objects": {"o": {"shape": "box", "material": "m"}}}
+    assert "materials.m.opacity" in raytrace.load(tables | {"lights": SKY}).warnings[0]

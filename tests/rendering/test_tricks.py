@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from stage import FLOOR, GLOW, MATTE, SKY, overhead, picture
 
+import raytrace
+
 FILL = {"fill": {"type": "ambient", "luminance": 2, "color": [1, 0.5, 0.25]}}
 FOG_COLOR = np.array([0.2, 0.5, 0.9])
 integrators = pytest.mark.parametrize("integrator", ["path", "local"])
@@ -95,3 +97,14 @@ def test_each_layer_of_a_veil_has_its_own_fog_and_the_sky_is_hidden(integrator):
     tables = {"camera": overhead(1, z=3), "fog": {"type": "linear", "end": 4, "color": FOG_COLOR}, "lights": SKY}
     tables |= {"materials": {"matte": GLOW | {"opacity": 0.25}}, "objects": {"veil": FLOOR | {"translate": [0, 0, 2]}}}
     assert mean_color(tables, integrator, 256) == pytest.approx(0.25 * 0.75 + (1 - 0.25 * 0.75) * FOG_COLOR, rel=2e-3)
+
+
+@integrators
+@pytest.mark.parametrize(("opacity", "end", "clarity"), [(0, 4, 0.5), (0.5, 4, 0.5), (0.5, 1, 0)])
+def test_a_transparent_picture_has_fog_only_where_it_is_covered(opacity, end, clarity, integrator):
+    tables = {"camera": overhead(1, z=2), "fog": {"type": "linear", "end": end, "color": FOG_COLOR}}
+    tables |= {"materials": {"matte": GLOW | {"opacity": opacity}}, "objects": {"veil": FLOOR}}
+    scene = raytrace.load(tables | {"image": {"transparent": True}, "render": {"integrator": integrator}})
+    found = raytrace.render(scene, spp=64, size=(8, 8), device="cpu")
+    assert found.rgb.mean((0, 1)) == pytest.approx(opacity * (clarity + (1 - clarity) * FOG_COLOR), abs=1e-4)
+    assert found.alpha.mean() == pytest.approx(opacity, abs=0.01)

@@ -11,6 +11,8 @@ from raytrace.kernels.layout import (
     MESH,
     NO_LINK,
     NOWHERE,
+    OF_GLASS,
+    ON_TOP,
     TO_INSTANCE,
     TO_LEAF,
     TO_NODE,
@@ -44,7 +46,9 @@ def trace(scene: Ref, work: Ref, ray: Ref, time: f32, any_hit: Ref) -> Hit:
                     top += 1
                     link, instance, origin, direction = placed.root, placed.address, start, heading
                     break
-                share = ti.select(placed.is_on_top != 0 and not any_hit, -HEAD_START - 1.0, 2.0) * ROUNDING
+                # An opaque shape must come before the way out of a medium that stands on it.
+                lag = ti.select(scene.media and placed.rank & OF_GLASS == 0, 0.5, 2.0)
+                share = ti.select(placed.rank & ON_TOP != 0 and not any_hit, -HEAD_START - 1.0, lag) * ROUNDING
                 t = intersect_shape(placed.shape, start, heading, ray.near * (1.0 - share))
                 if t < FAR and t + t * share < hit.distance:
                     hit = Hit(placed.address, 0, t + t * share, t * share)

@@ -16,14 +16,17 @@ def view_axis(scene: Ref, ray: Ref, time: f32) -> Vec3:
 
 
 @func
-def veil(scene: Ref, work: Ref, path: Ref, ray: Ref, distance: f32) -> None:
-    """Adds the fog up to here. A ray that has passed through a hole has had the nearer part of it."""
-    settings = scene.settings
-    if settings.has_haze and path.bounces == 0 and not path.is_waiting:
+def veil(scene: Ref, work: Ref, path: Ref, ray: Ref, distance: f32, passed: Vec3) -> f32:
+    """Adds the fog before a surface, and returns the share of its own light that is left.
+
+    What has `passed` straight through it gets the fog of whatever it meets later.
+    """
+    settings, clarity = scene.settings, 1.0
+    if settings.has_haze and path.bounces == 0:
         depth = fmin(distance, 1e20) * dot(ray.direction, view_axis(scene, ray, path.time))
         clarity = ti.exp(-settings.haze_density * depth)
         if settings.haze_end > 0.0:
             clarity = clamp((settings.haze_end - depth) / settings.haze_length, 0.0, 1.0)
-        kept = fmin(clarity / (path.clarity + 1e-37), 1.0)
-        path.light += path.throughput * shaped(scene, work, settings.haze_color, settings.haze_spectrum) * (1.0 - kept)
-        path.throughput, path.clarity = path.throughput * kept, clarity
+        color = shaped(scene, work, settings.haze_color, settings.haze_spectrum)
+        path.light += path.throughput * (1.0 - passed) * color * (1.0 - clarity)
+    return clarity

@@ -22,6 +22,7 @@ from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.media.bodies import Bodies, transmittance
 from raytrace.kernels.media.flight import Flight, take_off
+from raytrace.kernels.media.start import was_inside
 from raytrace.kernels.reuse.offers import NOT_TRADING, SEEKING, close_trade, note_found
 from raytrace.kernels.sampler import draw
 from raytrace.kernels.shading import shading_frame
@@ -42,7 +43,7 @@ def _gather(scene: Ref, work: Ref, path: Ref, hit: Ref, surface: Ref, material: 
         share = 1.0
         if path.pdf > 0.0:
             share = mis_weight(path.pdf, emitter_pdf(scene, work, hit, surface, path.vertex, path.cell, path.time))
-        _add(path, path.throughput * material.emission * (material.opacity * share), False)
+        _add(path, path.throughput * material.emission * (material.opacity * share * path.clarity), False)
 
 
 @func
@@ -71,18 +72,21 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sa
     material = Material(work.material, 0) if ti.static(scene.general) else stored
     from_front = (facing > 0.0) != (material.flags & FLIPPED != 0)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
+    wo = apply(frame, -ray.direction)
     if ti.static(scene.spectral):
-        _sketch_in_rgb(scene, path, material, apply(frame, -ray.direction), from_front)
+        _sketch_in_rgb(scene, path, material, wo, from_front)
         lift_material(scene, work, surface)
-    covered, ray.near = hit.distance - ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
-    if from_front or path.bounces > 0 or path.is_waiting or material.flags & HIDDEN_BACK == 0:
+    start, ray.near = ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
+    if was_inside(scene, work, path.bodies, surface, material, from_front):
+        ray.near = start
+    elif from_front or path.bounces > 0 or path.is_waiting or material.flags & HIDDEN_BACK == 0:
         if not path.is_waiting:
-            arrive(scene, work, path, ray, hit, material, covered, from_front)
+            arrive(scene, work, path, ray, hit, material, hit.distance - start, from_front, wo.z)
             _gather(scene, work, path, hit, surface, material, from_front)
-        if stops_at(scene, work, path, surface, material, choice, from_front, -apply(frame, ray.direction).z):
+        if stops_at(scene, work, path, surface, material, choice, from_front, wo.z):
             u_light.w = choice
             if ti.static(scene.spectral):
-                disperse(scene, work, path, material, from_front, -apply(frame, ray.direction).z, u)
+                disperse(scene, work, path, material, from_front, wo.z, u)
             scatter(scene, work, path, ray, shadow, surface, material, frame, from_front, u_light, u)
 
 
@@ -113,7 +117,7 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
     clear ray through a portal, to share the lookup of the background.
     """
     ray, time = camera_ray(scene, work, sampler, column, row)
-    path, coverage = set_out(scene, work, time), 1.0
+    path, coverage = set_out(scene, work, sampler, ray, time), 1.0
     next_ray, next_bodies, flight = zeroed(Ray), zeroed(Bodies), zeroed(Flight)
     path.pupil, path.cell, path.trader.address = pupil, guide_of(scene).cells, trade
     path.trader.far_step = ti.select(trade >= 0, SEEKING, NOT_TRADING)

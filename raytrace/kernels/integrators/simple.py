@@ -16,6 +16,7 @@ from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.media.flight import Flight, land, take_off
+from raytrace.kernels.media.start import was_inside
 from raytrace.kernels.sampler import draw
 from raytrace.kernels.shading import shading_frame
 from raytrace.kernels.spectral import as_rgb, lift_material
@@ -45,11 +46,13 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
     wo = apply(frame, -ray.direction)
     if ti.static(scene.spectral):
         lift_material(scene, work, surface)
-    covered, ray.near = hit.distance - ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
-    if from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
-        arrive(scene, work, path, ray, hit, material, covered, from_front)
+    start, ray.near = ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
+    if was_inside(scene, work, path.bodies, surface, material, from_front):
+        ray.near = start
+    elif from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
+        arrive(scene, work, path, ray, hit, material, hit.distance - start, from_front, wo.z)
         if material.flags & ti.select(from_front, EMITS, EMITS_BACK) and reaches(scene, work, material.source):
-            path.light += path.throughput * material.emission * material.opacity
+            path.light += path.throughput * material.emission * (material.opacity * path.clarity)
         if stops_at(scene, work, path, surface, material, choice, from_front, wo.z):
             wo.z = fmax(wo.z, 1e-6)
             if ti.static(scene.spectral):
@@ -64,7 +67,7 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
 def walk(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
     """Premultiplied luminance, and coverage."""
     ray, time = camera_ray(scene, work, sampler, column, row)
-    path, flight, coverage = set_out(scene, work, time), zeroed(Flight), 1.0
+    path, flight, coverage = set_out(scene, work, sampler, ray, time), zeroed(Flight), 1.0
     while is_finite(path.throughput) and largest(path.throughput) > 0.0:
         if ti.static(scene.media):
             take_off(scene, work, path, ray, sampler, flight)

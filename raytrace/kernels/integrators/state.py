@@ -28,7 +28,7 @@ class Path:
     ambient_share: f32
     """What it still sees of ambient light."""
     clarity: f32
-    """What depth fog has left of it."""
+    """What depth fog leaves of the hit in hand."""
     steps: i32
     """The hits so far, for the sampler."""
     is_waiting: Bool

@@ -7,20 +7,21 @@ from raytrace.kernels.integrators.state import Path
 from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti, zeroed
 from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, SEE_THROUGH, SHORT
 from raytrace.kernels.lights.ambient import ambient_color, ambient_light, matte_share
-from raytrace.kernels.media.bodies import around_camera, cross
+from raytrace.kernels.media.bodies import cross
+from raytrace.kernels.media.start import bodies_at_start
 from raytrace.kernels.shading import passage
 from raytrace.kernels.vectors import FAR, apply_transposed, dot, fmin, largest, length_squared, mean, sign
 
 
 @func
-def set_out(scene: Ref, work: Ref, time: f32) -> Path:
+def set_out(scene: Ref, work: Ref, sampler: Ref, ray: Ref, time: Ref) -> Path:
     path = zeroed(Path)
     path.time, path.throughput, path.compression, path.bounces_left = time, Vec3(1.0), 1.0, scene.settings.max_bounces
     path.trader.untint, path.ambient_share, path.clarity = Vec3(1.0), 1.0, 1.0
     if ti.static(scene.has_extras):
         work.links_to_lights = 0
     if ti.static(scene.media):
-        path.bodies = around_camera(scene, work)
+        path.bodies = bodies_at_start(scene, work, sampler, ray, time)
     return path
 
 
@@ -32,14 +33,19 @@ def absorb(scene: Ref, path: Ref, absorption: Vec3, distance: f32) -> None:
 
 
 @func
-def arrive(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, material: Ref, covered: Ref, from_front: Ref) -> None:
+def arrive(
+    scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, material: Ref, covered: Ref, from_front: Ref, cosine: f32
+) -> None:
     """Dims the path for the stretch just covered."""
     depth = path.bodies.depth
     if scene.general and (depth > 0 or (not from_front and material.flags & SHORT == 0)):
         # A path that meets glass from within without having entered it began there.
         absorb(scene, path, ti.select(depth == 0, material.absorption, path.bodies.inner.absorption), covered)
     if ti.static(scene.classic):
-        veil(scene, work, path, ray, hit.distance)
+        passed = Vec3(0.0)
+        if material.flags & SEE_THROUGH:
+            passed, _ = passage(material, cosine)
+        path.clarity = veil(scene, work, path, ray, hit.distance, passed)
 
 
 @func
@@ -47,7 +53,7 @@ def leave_scene(scene: Ref, work: Ref, path: Ref, ray: Ref) -> None:
     """The same for a ray that hits nothing."""
     absorb(scene, path, path.bodies.inner.absorption, ray.far)
     if ti.static(scene.classic):
-        veil(scene, work, path, ray, FAR)
+        path.throughput *= veil(scene, work, path, ray, FAR, Vec3(0.0))
 
 
 @func
@@ -55,6 +61,7 @@ def _settle(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
     """The path is about to scatter here."""
     work.links_to_lights = material.links_to_lights
     if ti.static(scene.classic):
+        path.throughput *= path.clarity
         if scene.settings.ambient_count > 0 and path.ambient_share > 0.0:
             path.light += path.throughput * ambient_color(material) * ambient_light(scene, work) * path.ambient_share
 

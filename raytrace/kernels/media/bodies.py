@@ -1,7 +1,7 @@
 """The medium that a ray is in."""
 
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, struct, ti, zeroed
-from raytrace.kernels.layout import SUBSURFACE, StoredMedium
+from raytrace.kernels.layout import SUBSURFACE, Air
 from raytrace.kernels.spectral import shaped
 from raytrace.kernels.vectors import clamp, fmax, fmin, largest, nonzero, polynomial, smallest, square
 
@@ -19,59 +19,75 @@ class Medium:
     links_to_lights: i32
     is_walk: Bool
     """It lies under a surface, where scattering is no bounce and no light is sampled."""
+    body: i32
+    """See `Material.body`. It is 0 for the air, and for one that has been forgotten."""
+    repeats: i32
+    """The other bodies of the same material that the ray is in."""
 
 
 @struct
 class Bodies:
     depth: i32
-    """The number that a ray has entered and not left. The innermost two are remembered."""
+    """The number that a ray has entered and not left. The innermost two materials are remembered."""
     inner: Medium
     outer: Medium
 
 
 @func
-def _stored(scene: Ref, work: Ref, address: i32) -> Medium:
+def air(scene: Ref, work: Ref) -> Medium:
     medium = zeroed(Medium)
-    if address != 0:
-        record = StoredMedium(scene.records, address)
+    if scene.settings.air != 0:
+        record = Air(scene.records, scene.settings.air)
         medium.absorption = shaped(scene, work, record.absorption, record.absorption_spectrum)
         medium.scattering = shaped(scene, work, record.scattering, record.scattering_spectrum)
-        medium.anisotropy, medium.links_to_lights = record.anisotropy, record.links_to_lights
+        medium.anisotropy = record.anisotropy
     return medium
 
 
 @func
-def around_camera(scene: Ref, work: Ref) -> Bodies:
-    inner, outer = scene.settings.camera_media
-    return Bodies(scene.settings.camera_depth, _stored(scene, work, inner), _stored(scene, work, outer))
+def medium_of(surface: Ref, material: Ref) -> Medium:
+    medium = zeroed(Medium)
+    medium.absorption, medium.scattering, medium.body = material.absorption, material.scattering, material.body
+    medium.anisotropy, medium.links_to_lights = material.phase_anisotropy, material.links_to_lights
+    if material.flags & SUBSURFACE:
+        # The medium that, if it is deep, gives back its colour's share of diffuse light.
+        back, radius = clamp(material.color, 0.0, 1.0), fmax(material.scattering, _LEAST_STEP * surface.slack + 1e-12)
+        lost = fmin(square((1.0 - back) * polynomial(_INVERSE_ALBEDO, back)), 1.0)
+        medium.absorption, medium.scattering, medium.is_walk = lost / radius, (1.0 - lost) / radius, True
+    return medium
 
 
 @func
-def _under_surface(color: Vec3, radius: Vec3) -> Medium:
-    """The medium that, if it is deep, gives back this share of diffuse light."""
-    back = clamp(color, 0.0, 1.0)
-    lost = fmin(square((1.0 - back) * polynomial(_INVERSE_ALBEDO, back)), 1.0)
-    return Medium(lost / radius, (1.0 - lost) / radius, 0.0, 0, True)
+def _cross_media(scene: Ref, work: Ref, bodies: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
+    """Bodies may overlap, so the one that is left need not be the last that was entered."""
+    if from_front:
+        repeats = ti.select(bodies.inner.body == material.body, bodies.inner.repeats + 1, 0)
+        if repeats == 0:
+            bodies.outer = bodies.inner
+        bodies.inner = medium_of(surface, material)
+        bodies.inner.repeats = repeats
+    elif bodies.depth == 0:
+        bodies.inner, bodies.outer = air(scene, work), zeroed(Medium)
+    elif bodies.outer.body == material.body and bodies.inner.body != material.body:
+        bodies.outer.repeats -= 1
+        if bodies.outer.repeats < 0:
+            bodies.outer = zeroed(Medium)
+    elif bodies.inner.repeats > 0:
+        bodies.inner.repeats -= 1
+    else:
+        bodies.inner, bodies.outer = bodies.outer, zeroed(Medium)
 
 
 @func
 def cross(scene: Ref, work: Ref, bodies: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
     """Into the material's body, or out of it."""
-    if from_front:
-        bodies.outer, bodies.depth = bodies.inner, bodies.depth + 1
-        bodies.inner.absorption = material.absorption
-        if ti.static(scene.media):
-            bodies.inner = Medium(
-                material.absorption, material.scattering, material.phase_anisotropy, material.links_to_lights, False
-            )
-            if material.flags & SUBSURFACE:
-                radius = fmax(material.scattering, _LEAST_STEP * surface.slack + 1e-12)
-                bodies.inner = _under_surface(material.color, radius)
+    bodies.depth = ti.max(bodies.depth + ti.select(from_front, 1, -1), 0)
+    if ti.static(scene.media):
+        _cross_media(scene, work, bodies, surface, material, from_front)
+    elif from_front:
+        bodies.outer.absorption, bodies.inner.absorption = bodies.inner.absorption, material.absorption
     else:
-        bodies.inner, bodies.outer, bodies.depth = bodies.outer, zeroed(Medium), ti.max(bodies.depth - 1, 0)
-        if ti.static(scene.media):
-            if bodies.depth == 0:
-                bodies.inner = _stored(scene, work, scene.settings.air)
+        bodies.inner.absorption, bodies.outer.absorption = bodies.outer.absorption, Vec3(0.0)
 
 
 @func

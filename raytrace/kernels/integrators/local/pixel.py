@@ -99,12 +99,13 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
     material, cosine = Material(work.material, 0), -dot(ray.direction, surface.normal)
     from_front = (cosine > 0.0) != (material.flags & FLIPPED != 0)
     if from_front or material.flags & HIDDEN_BACK == 0:
-        veil(scene, work, path, ray, hit.distance)
+        passed = clearness(material, cosine)
+        clarity = veil(scene, work, path, ray, hit.distance, passed)
         light = ti.select(material.flags & ti.select(from_front, EMITS, EMITS_BACK) != 0, material.emission, 0.0)
         if material.opacity > 0.0 and (from_front or material.flags & BLACK_BACK == 0):
             light += _reflected(scene, work, spare, ray, hit, surface, path.time, u_light)
-        path.light += path.throughput * light * material.opacity
-        path.throughput *= clearness(material, cosine)
+        path.light += path.throughput * light * (material.opacity * clarity)
+        path.throughput *= passed
     ray.near = hit.distance + 0.6 * ti.abs(hit.handicap)
 
 
@@ -112,16 +113,16 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
 def shade(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
     """Premultiplied luminance, and coverage."""
     ray, time = camera_ray(scene, work, sampler, column, row)
-    path, spare, coverage = set_out(scene, work, time), zeroed(Workspace), 1.0
+    path, spare, coverage = set_out(scene, work, sampler, ray, time), zeroed(Workspace), 1.0
     while is_finite(path.throughput) and largest(path.throughput) > 0.0:
         hit = trace(scene, work, ray, time, False)
         if hit.instance != 0:
             _visit(scene, work, spare, path, ray, hit, sampler)
         else:
             if scene.settings.transparent:
-                coverage = 1.0 - mean(path.throughput) / path.clarity
+                coverage = 1.0 - mean(path.throughput)
             else:
-                veil(scene, work, path, ray, FAR)
+                path.throughput *= veil(scene, work, path, ray, FAR, Vec3(0.0))
                 sky = background(scene, work, ray.direction, guide_of(scene).cells, time, 0.0, 0.0)
                 path.light += path.throughput * sky
             path.throughput = Vec3(0.0)
