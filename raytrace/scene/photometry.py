@@ -29,9 +29,8 @@ class Photometry:
         if not len(around) or (np.diff(around) <= 0).any() or around[-1] - around[0] > 360:
             raise ValueError("the horizontal angles must rise, through at most 360")
         if values.shape != (len(around), len(down)) or not values.min() >= 0:
-            raise ValueError(
-                f"the candela must be {len(around)} row{'s' * (len(around) != 1)} of {len(down)} values, none of them negative"
-            )
+            rows = f"{len(around)} row{'s' * (len(around) != 1)}"
+            raise ValueError(f"the candela must be {rows} of {len(down)} values, none of them negative")
         mirrors = {(0, 90): (180, 360), (0, 180): (360,), (90, 270): (540,), (-90, 90): (180,)}
         for doubled_plane in mirrors.get((around[0], around[-1]), ()):
             around = np.concatenate([around, doubled_plane - around[-2::-1]])
