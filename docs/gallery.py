@@ -3,9 +3,13 @@
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import raytrace
+from raytrace.image.write import write_image
 
 DOCS = Path(__file__).parent
+SCENES = DOCS.parent / "scenes"
 HEIGHTS = {"disney_chart": 390, "reflection_models": 360, "luminaires": 320, "shading": 420, "metamers": 180}
 HEIGHTS |= dict.fromkeys(("beam", "wax", "gem"), 300)
 VARIANTS = {
@@ -13,10 +17,24 @@ VARIANTS = {
     "metamers": {"_rgb": {"render.spectral": False}},
 }
 
-for path in map(Path, sys.argv[1:]) if sys.argv[1:] else sorted((DOCS.parent / "scenes").glob("*.toml")):
+paths = [Path(word) for word in sys.argv[1:]] or sorted(SCENES.glob("*.toml"))
+for path in paths:
     for suffix, changes in ({"": {}} | VARIANTS.get(path.stem, {})).items():
         scene = raytrace.load(path, changes)
         (width, height), spp = scene.description.image.size, 2 * scene.description.render.spp
         rows = HEIGHTS.get(path.stem, 240)
         result = raytrace.render(scene, size=(round(width * rows / height), rows), spp=spp)
         result.save(DOCS / "pictures" / f"{path.stem}{suffix}.jpg")
+
+
+def passes_sheet() -> None:
+    names = "albedo", "normal", "depth", "object_id", "direct", "indirect"
+    found = raytrace.render(raytrace.load(SCENES / "cornell.toml"), size=(150, 150), passes=names).passes
+    palette = np.random.default_rng(1).random((found["object_id"].max() + 1, 3))
+    found["normal"], found["object_id"] = (0.5 + 0.5 * found["normal"]) ** 2.2, palette[found["object_id"]]
+    found["depth"] = np.dstack([(2.7 / found["depth"]) ** 4] * 3)
+    write_image(DOCS / "pictures" / "passes.jpg", np.hstack(list(found.values())), None)
+
+
+if any(path.stem == "cornell" for path in paths):
+    passes_sheet()

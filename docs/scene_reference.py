@@ -116,6 +116,8 @@ def _value(annotation: Any) -> str:
         if arguments[1] is ...:
             if inspect.isclass(arguments[0]) and issubclass(arguments[0], Table):
                 return "list of lobes" if arguments[0] is Lobe else "list of keyframes"
+            if get_origin(arguments[0]) is Annotated and get_origin(get_args(arguments[0])[0]) is Literal:
+                return f"list of {_value(arguments[0])}"
             if arguments[0] is str:
                 return "list of names"
             return "list of rows" if get_origin(arguments[0]) is tuple else "list of numbers"

@@ -1,6 +1,6 @@
 """The functions that `raytrace` exports."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -44,12 +44,13 @@ def render(
     seed: int | None = None,
     max_bounces: int | None = None,
     noise_target: float | None = None,
+    passes: Sequence[str] | None = None,
     device: str = "auto",
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Renders a scene. The first five options take the place of the scene's own.
+    """Renders a scene. The first six options take the place of the scene's own.
 
     `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
     are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
@@ -61,6 +62,7 @@ def render(
         "render.seed": seed,
         "render.max_bounces": max_bounces,
         "render.noise_target": noise_target,
+        "image.passes": passes,
     }
     scene = with_given(scene, given)
     # Importing Taichi takes time, and bad input is reported without it.

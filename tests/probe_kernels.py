@@ -80,7 +80,7 @@ def _run(
                 out[0] = ti.select(hit.instance != 0, hit.distance - hit.handicap, -1.0)
                 out[1] = trace(scene, work, Ray(a, b, 0.0, u.x, False, 0.0), 0.0, True).instance != 0
             elif hit.instance != 0:
-                surface = surface_at(scene, ray, hit, 0.0, Material(scene.records, material_of(scene, hit)))
+                surface = surface_at(scene, ray, hit, 0.0, Material(scene.records, material_of(scene, hit)).flags)
                 out[0] = emitter_pdf(scene, work, hit, surface, a, cell.address, 0.0)
             else:
                 # The light's density, recovered from the weight that it leaves to a scattered ray.

@@ -3,6 +3,7 @@
 import gc
 import json
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,6 +15,7 @@ from raytrace.cli.interrupts import Interrupts
 from raytrace.cli.options import FILE, device_options, load_with, outcome_options, scene_options
 from raytrace.cli.progress import ProgressDisplay
 from raytrace.formats.paths import unzipped
+from raytrace.image.saved import Saved
 
 if TYPE_CHECKING:
     from raytrace import Progress, Result
@@ -28,15 +30,17 @@ if TYPE_CHECKING:
     multiple=True,
     metavar="FILE",
     type=FILE,
-    help="Write .png, .jpg, .exr, .hdr or .pfm; may be repeated.  [default: the scene's name with .png]",
+    help="Write .png, .jpg, .exr, .hdr, .pfm or .npy; may be repeated.  [default: the scene's name with .png]",
 )
 @scene_options
+@click.option("--aov", "passes", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id.")
 @click.option("--bit-depth", type=click.Choice([8, 16]), default=8, show_default=True, help="Of PNG files.")
 @device_options
 @outcome_options
 def render(
     source: Path,
     outputs: tuple[Path, ...],
+    passes: tuple[str, ...],
     bit_depth: Literal[8, 16],
     device: str,
     threads: int | None,
@@ -49,12 +53,17 @@ def render(
     # Start-up makes a million objects and next to no garbage, and looking for it would take a fifth of the time.
     gc.disable()
     started, interrupts, display = time.perf_counter(), Interrupts(), ProgressDisplay()
+    from raytrace.image.passes import check_outputs
     from raytrace.image.write import check_output
 
     outputs = tuple(dict.fromkeys(outputs)) or (Path(f"{unzipped(source).stem}.png"),)
     for output in outputs:
         check_output(output)
+    if passes:
+        names = [name.strip() for each in passes for name in each.split(",")]
+        options["assignments"] += (f"image.passes={json.dumps(names, ensure_ascii=False)}",)
     scene = load_with(source, options)
+    check_outputs(outputs, scene.description.image.passes)
     report_warnings(scene.warnings, strict)
 
     def on_progress(progress: "Progress") -> None:
@@ -72,7 +81,10 @@ def render(
         )
     finally:
         display.close()
-    save_all(lambda output: result.save(output, bit_depth=bit_depth), outputs)
+    saved: list[Saved] = []
+    save_all(lambda output: saved.append(result.save(output, bit_depth=bit_depth)), outputs)
+    outputs = tuple(dict.fromkeys(file for each in saved for file in each.files))
+    result = replace(result, warnings=result.warnings + tuple(warning for each in saved for warning in each.warnings))
     report_warnings(result.warnings[len(scene.warnings) :], strict)
     if not quiet:
         outcome = "Interrupted; saved" if result.interrupted else "Saved"

@@ -129,6 +129,6 @@ def _build(origin: Origin, source: Path | None, changes: Mapping[str, object] | 
     if description.render.integrator == "simple" and (place := next(sizeless_lights(description, assets), None)):
         raise InputError(source, place, "the simple integrator cannot find a light that has no size; use path")
     warnings += store.warnings
-    warnings += [str(InputError(source, place, cause)) for place, cause in doubts(description, assets)]
+    warnings += [str(InputError(source, place, cause)) for place, cause in doubts(description, assets, source)]
     unique = tuple(dict.fromkeys(warnings))
     return Scene(description, assets, source, unique, time.perf_counter() - started, replace(origin, files=store.files))

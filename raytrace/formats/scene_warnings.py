@@ -1,6 +1,7 @@
 """What is valid in a scene but unlikely to be meant."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from raytrace.formats.ignored_settings import ignored_settings
 from raytrace.scene.assets import Assets
@@ -11,6 +12,8 @@ from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import dotted, shown
 from raytrace.scene.textures import Texture
 
+_GLTF = (".gltf", ".glb")
+
 
 def _has_light(description: Description, assets: Assets) -> bool:
     used = [description.materials[name] for _, name in material_references(description)]
@@ -19,7 +22,7 @@ def _has_light(description: Description, assets: Assets) -> bool:
     return bool(description.lights) or glows or inside
 
 
-def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | None, str]]:
+def doubts(description: Description, assets: Assets, source: Path | None) -> Iterator[tuple[str | None, str]]:
     """Each is a dotted key, or None for the whole scene, and what is odd about it."""
     materials, camera = description.materials, description.camera
     used = {name for _, name in material_references(description)}
@@ -38,6 +41,10 @@ def doubts(description: Description, assets: Assets) -> Iterator[tuple[str | Non
             cause = f"dispersion (the abbe of {shown(name)}) is not shown in an RGB render; one ior stands in"
             yield None, f"{cause} unless render.spectral is true"
         yield from _media_doubts(description, assets, used)
+
+    sources = [source, *(model.source for model in assets.models.values())]
+    if "flow" in description.image.passes and any(each and each.suffix.lower() in _GLTF for each in sources):
+        yield "image.passes", "flow follows the scene's keyframes, and leaves out any animation inside a glTF file"
 
     textured = {name for name in used if any(isinstance(value, Texture) for _, value in materials[name])}
     unmapped: dict[tuple[str, str], str] = {}

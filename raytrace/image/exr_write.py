@@ -1,6 +1,7 @@
 """Writes OpenEXR."""
 
 import io
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,13 @@ from numpy.typing import NDArray
 _MOST_PIXELS_TO_ZIP = 1_500_000
 
 
-def encode_exr(rgb: NDArray[np.float32], alpha: NDArray[np.float32] | None) -> bytes:
-    """Lossless float32 R, G, B and A."""
+def encode_exr(
+    rgb: NDArray[np.float32],
+    alpha: NDArray[np.float32] | None,
+    layers: Mapping[str, NDArray[np.float32]] | None = None,
+    notes: Mapping[str, str] | None = None,
+) -> bytes:
+    """Lossless float32 R, G, B and A, with more channels and text attributes."""
     import OpenEXR
 
     height, width, _ = rgb.shape
@@ -19,5 +25,6 @@ def encode_exr(rgb: NDArray[np.float32], alpha: NDArray[np.float32] | None) -> b
     rgba[..., 3] = 1 if alpha is None else alpha
     compression = OpenEXR.ZIP_COMPRESSION if height * width <= _MOST_PIXELS_TO_ZIP else OpenEXR.RLE_COMPRESSION
     stream = io.BytesIO()
-    OpenEXR.File({"compression": compression, "type": OpenEXR.scanlineimage}, {"RGBA": rgba}).write(stream)
+    header = {"compression": compression, "type": OpenEXR.scanlineimage, **(notes or {})}
+    OpenEXR.File(header, {"RGBA": rgba, **(layers or {})}).write(stream)
     return stream.getvalue()

@@ -7,16 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_COLOUR_TYPE_BY_CHANNELS = {3: 2, 4: 6}
+_COLOUR_TYPE_BY_CHANNELS = {1: 0, 3: 2, 4: 6}
 _FILTER_UP = 2
 _CHUNK_BYTES = 2**20
 
 
-def encode_png(pixels: NDArray[np.unsignedinteger]) -> bytes:
-    """8 or 16-bit sRGB, with or without straight alpha."""
+def encode_png(pixels: NDArray[np.unsignedinteger], is_srgb: bool = True) -> bytes:
+    """8 or 16-bit grey or colour, the latter with or without straight alpha."""
     height, width, channels = pixels.shape
     header = struct.pack(">IIBBBBB", width, height, 8 * pixels.itemsize, _COLOUR_TYPE_BY_CHANNELS[channels], 0, 0, 0)
-    chunks = [_chunk(b"IHDR", header), _chunk(b"sRGB", b"\0"), _chunk(b"gAMA", struct.pack(">I", 45455))]
+    chunks = [_chunk(b"IHDR", header)]
+    if is_srgb:
+        chunks += [_chunk(b"sRGB", b"\0"), _chunk(b"gAMA", struct.pack(">I", 45455))]
     stream = _compress(pixels)
     chunks += [_chunk(b"IDAT", stream[at : at + _CHUNK_BYTES]) for at in range(0, len(stream), _CHUNK_BYTES)]
     return b"".join([SIGNATURE, *chunks, _chunk(b"IEND", b"")])

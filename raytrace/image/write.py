@@ -11,10 +11,12 @@ from raytrace.image.display import display_pixels
 from raytrace.image.exr_write import encode_exr
 from raytrace.image.hdr_write import encode_hdr
 from raytrace.image.jpeg_write import encode_jpeg
+from raytrace.image.passes import LIGHT, Names, Passes, beside, encode_names, encode_npy, exr_channels, side_files
 from raytrace.image.pfm import encode_pfm
 from raytrace.image.png_write import encode_png
+from raytrace.image.saved import Saved
 
-OUTPUT_SUFFIXES = (".exr", ".hdr", ".pfm", ".png", ".jpg", ".jpeg")
+OUTPUT_SUFFIXES = (".exr", ".hdr", ".pfm", ".npy", ".png", ".jpg", ".jpeg")
 
 
 def check_output(path: Path) -> None:
@@ -31,29 +33,42 @@ def write_image(
     exposure: float = 0.0,
     tonemap: str = "soft",
     bit_depth: int = 8,
-) -> None:
+    passes: Passes | None = None,
+    names: Names | None = None,
+) -> Saved:
     """Write (height, width, 3) linear, premultiplied `rgb` and (height, width) `alpha` atomically.
 
     `exposure` and `tonemap` apply to PNG and JPEG, and `bit_depth` to PNG. Formats without alpha show the image
     over black.
     """
-    suffix = _output_suffix(path)
+    suffix, passes, names = _output_suffix(path), passes or {}, names or {}
     rgb = np.asarray(rgb, np.float32)
     if rgb.ndim != 3 or rgb.shape[2] != 3 or rgb.size == 0:
         raise ValueError(f"rgb must have the shape (height, width, 3), not {rgb.shape}")
     if alpha is not None and alpha.shape != rgb.shape[:2]:
         raise ValueError(f"alpha must have the shape {rgb.shape[:2]}, not {alpha.shape}")
     if suffix == ".exr":
-        data = encode_exr(rgb, alpha)
+        data = encode_exr(rgb, alpha, exr_channels(passes), {"raytrace/names": encode_names(names)} if names else {})
     elif suffix == ".hdr":
         data = encode_hdr(rgb)
     elif suffix == ".pfm":
         data = encode_pfm(rgb)
+    elif suffix == ".npy":
+        data = encode_npy(rgb if alpha is None else np.dstack([rgb, alpha]))
     elif suffix == ".png":
         data = encode_png(display_pixels(rgb, alpha, exposure, tonemap, bit_depth))
     else:
         data = encode_jpeg(display_pixels(rgb, None, exposure, tonemap, 8))
     write_atomically(path, data)
+    files, warnings = [path], list[str]()
+    if suffix in (".png", ".npy"):
+        for file, content in side_files(path, passes, names, warnings.append):
+            write_atomically(file, content)
+            files.append(file)
+    for name in (name for name in LIGHT if name in passes and suffix == ".png"):
+        files.append(beside(path, name))
+        write_image(files[-1], passes[name], alpha, exposure=exposure, tonemap=tonemap, bit_depth=bit_depth)
+    return Saved(tuple(files), tuple(warnings))
 
 
 def _output_suffix(path: Path) -> str:

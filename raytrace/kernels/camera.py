@@ -33,16 +33,10 @@ def _on_aperture(camera: Ref, u: Vec2) -> Vec2:
 
 
 @func
-def camera_ray(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> tuple[Ray, f32]:
-    """The ray and its moment in the shutter."""
+def ray_through(scene: Ref, on_picture: Vec2, on_lens: Vec2, time: Ref) -> Ray:
+    """`on_picture` is in pixels from the top left corner."""
     camera = Camera(scene.records, scene.settings.camera)
-    # The first set gives the pixel and either the lens or the time.
-    u, more = draw(scene, work, sampler, 0)
-    if ti.static(scene.spectral):
-        choose_band(work, more.z)
-    time = ti.select(camera.lens_radius > 0.0, more.x, u.z)
-    offset = Vec2(_filter_offset(scene.records, u.x), _filter_offset(scene.records, u.y))
-    uv = (Vec2(column, row) + 0.5 + offset) / Vec2(scene.settings.width, scene.settings.height)
+    uv = on_picture / Vec2(scene.settings.width, scene.settings.height)
     on_film = (uv * Vec2(2.0, -2.0) + Vec2(-1.0, 1.0) + camera.shift) * camera.half_extent
     origin, direction = Vec3(0.0), Vec3(on_film, -1.0)
     if camera.projection == ORTHOGRAPHIC:
@@ -50,10 +44,32 @@ def camera_ray(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> tu
     elif camera.projection == PANORAMA:
         direction = direction_from_uv(Vec2(uv.x - ti.floor(uv.x), clamp(uv.y, 0.0, 1.0)))
     if camera.lens_radius > 0.0:
-        on_lens = Vec3(_on_aperture(camera, u.zw), 0.0)
-        origin, direction = origin + on_lens, direction - on_lens / camera.focus_distance
+        origin, direction = origin + Vec3(on_lens, 0.0), direction - Vec3(on_lens, 0.0) / camera.focus_distance
     pose = pose_at(scene, camera.address, time)
     heading, near = normalize(apply(pose.linear, direction)), camera.near
     if near > 0.0:
         near *= length(direction)
-    return Ray(apply(pose.linear, origin) + pose.translation, heading, near, FAR, False, 0.0), time
+    return Ray(apply(pose.linear, origin) + pose.translation, heading, near, FAR, False, 0.0)
+
+
+@func
+def camera_ray(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> tuple[Ray, f32]:
+    """The ray and its moment in the shutter."""
+    camera = Camera(scene.records, scene.settings.camera)
+    # The first set gives the pixel and either the lens or the time.
+    u, more = draw(scene, work, sampler, 0)
+    if ti.static(scene.spectral):
+        choose_band(work, more.z)
+    time, on_lens = u.z, Vec2(0.0)
+    if camera.lens_radius > 0.0:
+        time, on_lens = more.x, _on_aperture(camera, u.zw)
+    offset = Vec2(_filter_offset(scene.records, u.x), _filter_offset(scene.records, u.y))
+    return ray_through(scene, Vec2(column, row) + 0.5 + offset, on_lens, time), time
+
+
+@func
+def view_axis(scene: Ref, ray: Ref, time: f32) -> Vec3:
+    """A panorama has none, so each of its rays is its own."""
+    camera = Camera(scene.records, scene.settings.camera)
+    ahead = normalize(apply(pose_at(scene, camera.address, time).linear, Vec3(0.0, 0.0, -1.0)))
+    return ti.select(camera.projection == PANORAMA, ray.direction, ahead)

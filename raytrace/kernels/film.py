@@ -23,6 +23,7 @@ from raytrace.kernels.reuse.layout import UNTRACED, Trade, trade_address
 from raytrace.kernels.reuse.lending import settled
 from raytrace.kernels.reuse.offers import open_trade
 from raytrace.kernels.sampler import pixel_seed, scatter_bits, start_sample
+from raytrace.kernels.spectral import as_rgb
 from raytrace.kernels.vectors import is_finite
 from raytrace.kernels.workspace import Workspace
 
@@ -61,6 +62,10 @@ def _trace(scene: Ref, work: Ref, plan: Ref, film: Ref, counters: Ref, group: Re
         else:
             pupil = enrol(scene, pixel, group.sample, worker, group.layer == 0, weight)
             value = trace_path(scene, work, sampler, pupil, column, row, address)
+        if ti.static(scene.split):
+            if is_finite(value):
+                direct = Vec4(value.xyz - as_rgb(scene, work.band, work.indirect), 0.0)
+                _add(film, pixel + scene.settings.width * scene.settings.height, direct, weight)
         if not is_finite(value):
             counters[DROPPED] += 1
         elif address < 0:

@@ -47,6 +47,8 @@ class Features(NamedTuple):
     spectral: bool = False
     local: bool = False
     """That integrator in place of the path tracer."""
+    split: bool = False
+    """Direct light is also summed apart, in the second half of the film."""
 
     @property
     def name(self) -> str:
@@ -60,7 +62,7 @@ class SceneView:
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
         self.general, self.motion, self.simple, self.classic, self.independent = features[:5]
-        self.media, self.spectral, self.local = features[5:]
+        self.media, self.spectral, self.local, self.split = features[5:]
         self.has_extras = self.classic or self.media or self.spectral
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]

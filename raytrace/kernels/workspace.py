@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from raytrace.kernels.guiding.layout import MOST_CLUSTERS, MOST_STOPS
-from raytrace.kernels.language import Bool, f32, i32, struct, ti
+from raytrace.kernels.language import Bool, Vec3, f32, i32, struct, ti
 from raytrace.kernels.layout import MATERIAL_WORDS, STACK_SIZE, WIDTH
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ class Workspace:
     band: i32
     hero: i32
     """See `spectral`."""
+    indirect: Vec3
+    """The part of the path's light that has been scattered more than once."""
     prospects: _Prospects
     cluster_edges: _Edges
     has_weighed: Bool

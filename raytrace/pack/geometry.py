@@ -41,6 +41,8 @@ class Geometry:
     """The first owns what was merged into world space."""
     box: Doubles
     """Corners of the boxes of all objects, wherever they move."""
+    first_owners: list[int]
+    """For each placement, what `owner_of` gives for its first part."""
 
 
 def _mesh_box(mesh: Mesh) -> tuple[Doubles, Doubles]:
@@ -105,7 +107,8 @@ def pack_geometry(
         return PackedInstance(address, record, shape, motion, used, branch)
 
     soups, world_materials, instances = [], [], []
-    for placement in placements:
+    owners, merged_parts = [], {}
+    for index, placement in enumerate(placements):
         mesh, motion = placement.mesh, placement.motion.relative_to(origin)
         used = [materials.pack(material) for material in placement.materials]
         ranks, is_flat = [material.rank for material in used], placement.materials[0].shading == "flat"
@@ -114,10 +117,12 @@ def pack_geometry(
         elif not motion.moves and (uses[mesh] == 1 or len(mesh.triangles) <= _TINY_MESH):
             soups.append(transformed_soup(mesh, shading(mesh, placement.crease_angle), motion.middle, ranks, is_flat))
             world_materials.append(used)
+            merged_parts[index] = len(used)
         else:
             centred = motion.after(affine(np.eye(3), boxes[mesh][0]))
             shared = shared_branch(mesh, placement.crease_angle, ranks, is_flat)
             instances.append(add_instance(MESH, centred, used, shared))
+        owners.append(0 if index in merged_parts else int(instances[-1].record["materials"][0]))
     shading.cache_clear()
 
     links = [instance.address << LINK_SHIFT | TO_INSTANCE for instance in instances]
@@ -130,6 +135,9 @@ def pack_geometry(
         swept.append((branch.low.astype(float), branch.high.astype(float)))
     still = Motion(np.zeros(1), affine(np.eye(3))[None])
     world = add_instance(MESH, still, [material for used in world_materials for material in used], branch)
+    first = int(world.record["materials"][0])
+    for index, count in merged_parts.items():
+        owners[index], first = first, first + count
     low, high = np.reshape(swept, (-1, 2, 3)).transpose(1, 0, 2)
     root = bvh.add_top(np.array(links, np.int64), low, high)
-    return Geometry(origin, root, [world, *instances], np.concatenate([low, high]))
+    return Geometry(origin, root, [world, *instances], np.concatenate([low, high]), owners)

@@ -66,6 +66,8 @@ class Finish:
     """By which other objects may list its glow among their lights."""
     lights: tuple[str, ...] | None = None
     shading: str = "phong"
+    label: str = ""
+    """The name of the material in the whole scene."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -33,6 +33,8 @@ class Placement:
     """One for each part of the mesh."""
     mesh: Mesh | None = None
     crease_angle: float | None = None
+    label: str = ""
+    """The name of its object in the whole scene."""
 
 
 def _stretch(x: float, y: float, z: float) -> Doubles:
@@ -60,7 +62,8 @@ def _finish(scene: Scene, own_name: str, thing: SceneObject, part: str, holder: 
         if (replacement := holder.thing.materials.get(own, holder.thing.material)) is not None:
             scene, name = holder.scene, replacement
     material = _MATTE_GREY if name is None else scene.description.materials[name]
-    return Finish(material, scene, is_flipped, source, outer.lights, shading)
+    label = f"{holder.name}/{name}" if holder and name and scene is not holder.scene else name or ""
+    return Finish(material, scene, is_flipped, source, outer.lights, shading, label)
 
 
 def _place_round(thing: Sphere | Disk | Cylinder, motion: Motion, finish: Finish) -> Iterator[Placement]:
@@ -147,8 +150,9 @@ def placements_of(scene: Scene, shutter: Shutter) -> list[Placement]:
     for owner, holder in _holders(scene, shutter):
         for name in owner.description.objects:
             if name not in owner.assets.models:
-                found += _place_object(owner, name, shutter, holder)
+                label = name if not holder else holder.name + f"/{name}" * (len(owner.description.objects) > 1)
+                found += (replace(each, label=label) for each in _place_object(owner, name, shutter, holder))
     for name, light, owner, outer in lights_of(scene, shutter):
         if isinstance(light, AreaLight):
-            found.append(_place_area_light(owner, name, light, shutter, outer))
+            found.append(replace(_place_area_light(owner, name, light, shutter, outer), label=f"lights/{name}"))
     return found

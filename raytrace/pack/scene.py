@@ -1,7 +1,8 @@
 """Packs a whole scene."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from raytrace.pack.camera import pack_camera
 from raytrace.pack.distributions import pixel_filter
 from raytrace.pack.geometry import pack_geometry
 from raytrace.pack.guide import pack_guide, unlearned
+from raytrace.pack.identities import Identities, identities_of
 from raytrace.pack.lights import LightPacker
 from raytrace.pack.links import Links
 from raytrace.pack.materials import MaterialPacker
@@ -44,6 +46,7 @@ class PackedScene:
     """(n, 3): the emissions of its materials."""
     has_air: bool
     """A medium lies between any two points, so paths cannot trade."""
+    identities: Callable[[], Identities]
 
 
 def _seed_words(seed: int) -> NDArray[np.int32]:
@@ -114,6 +117,8 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     features = Features(
         is_general, moves, is_simple, is_classic, render.sampler == "independent", has_media, is_spectral, is_local
     )
+    features = features._replace(split=bool({"direct", "indirect"} & set(image.passes)))
+    identities = cache(partial(identities_of, scene.description, placements, geometry.first_owners))
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     glows = np.reshape(sorted(materials.glows), (-1, 3))
-    return PackedScene(features, arrays, clusters, geometry.origin, triangles, glows, has_air)
+    return PackedScene(features, arrays, clusters, geometry.origin, triangles, glows, has_air, identities)

@@ -52,10 +52,11 @@ def _keep_small_lamps(settled: Floats, means: Floats, paths: Floats, glows: Floa
 
 
 class Film:
-    def __init__(self, width: int, height: int, glows: Floats, first_block: int) -> None:
-        """`glows` are the emissions in the scene. See `Strata` for `first_block`."""
+    def __init__(self, width: int, height: int, glows: Floats, first_block: int, is_split: bool = False) -> None:
+        """`glows` are the emissions in the scene. See `Strata` for `first_block`, and `Features` for `is_split`."""
         self.shape, self._glows = (height, width), glows
-        self.sums = devices.upload(aligned_zeros((width * height, 8), np.float32))
+        self.sums = devices.upload(aligned_zeros((width * height * (1 + is_split), 8), np.float32))
+        self._is_split = is_split
         self.counters = devices.upload(np.zeros(2, np.int32))
         self.whole_samples = 0
         self.is_open = np.ones(width * height, bool)
@@ -71,13 +72,11 @@ class Film:
         self._gains = np.ones(width * height, np.float32)
 
     def bank(self) -> None:
-        if self._banked is None:
-            self._banked = np.zeros((self.shape[0] * self.shape[1], 8))
-        self._banked += devices.download(self.sums)
+        self._banked = self._current().astype(np.float64, copy=False)
         self.sums.fill(0)
 
     def mark(self) -> None:
-        self.strata.mark(devices.download(self.sums), self._banked)
+        self.strata.mark(self._unbanked()[:, :8], None if self._banked is None else self._banked[:, :8])
 
     def change_rates(self, rates: NDArray[np.int32]) -> None:
         ended = _Stage(self._current().copy(), self._assess(self.is_open)[0].copy())
@@ -96,8 +95,13 @@ class Film:
         self._assess(pixels)
         self.is_open = self.is_open & ~pixels
 
+    def _unbanked(self) -> Floats:
+        """A row for each pixel. In a split film the sums of direct light follow the others."""
+        sums = devices.download(self.sums)
+        return np.hstack(np.split(sums, 2)) if self._is_split else sums
+
     def _current(self) -> Floats:
-        return devices.download(self.sums) if self._banked is None else self._banked + devices.download(self.sums)
+        return self._unbanked() if self._banked is None else self._banked + self._unbanked()
 
     def _stages(self) -> list[tuple[float, _Stage]]:
         """Those that have ended, with their weights.
@@ -143,12 +147,26 @@ class Film:
         np.copyto(self._gains, gains, where=pixels)
         return np.multiply(spreads, self._gains, out=spreads), scales
 
-    def errors(self) -> Floats:
-        """Each pixel's expected relative squared error."""
+    def _assess_all(self) -> tuple[Floats, Floats]:
+        """As `_assess`, with the stages that have ended."""
         variances, scales = self._assess(self.is_open)
         for weight, stage in self._stages():
             variances += weight**2 * stage.variances
-        return np.einsum("cp,cp->p", variances, scales)
+        return variances, scales
+
+    def errors(self) -> Floats:
+        """Each pixel's expected relative squared error."""
+        return np.einsum("cp,cp->p", *self._assess_all())
+
+    def variances(self) -> NDArray[np.float32]:
+        """(pixels, 3): of each one's colour. NaN until it has two samples."""
+        bessel = 1 + 1 / (self.whole_samples - 1) if self.whole_samples > 1 else np.nan
+        return (bessel * self._assess_all()[0] / np.maximum(self.totals()[:, COUNT], 1e-9) ** 2).T.astype(np.float32)
+
+    def direct(self) -> NDArray[np.float32]:
+        """(pixels, 3), of a split film."""
+        totals = self.totals()
+        return (totals[:, 8:11] / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).astype(np.float32)
 
     def noise(self) -> float | None:
         """None until every pixel has two samples."""

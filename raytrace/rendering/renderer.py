@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -15,6 +15,7 @@ from raytrace.pack.scene import pack_scene, set_seed
 from raytrace.rendering.adaptive import LEAST_SAMPLES
 from raytrace.rendering.film import Film
 from raytrace.rendering.launches import Launcher
+from raytrace.rendering.passes import Surveyor
 from raytrace.rendering.result import Progress, Result, StopReason
 from raytrace.scene.description import Scene
 from raytrace.scene.settings import RenderSettings
@@ -56,7 +57,7 @@ class Renderer:
     def render(self, settings: RenderSettings, report: Report, stop: Stop, needs_noise: bool = True) -> Result:
         """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse.
 
-        Unless it `needs_noise`, it is spared the work of measuring it, and its noise is None.
+        Unless it `needs_noise`, it is spared the work of measuring it, its noise is None, and it has no passes.
         """
         started, done, image = time.perf_counter(), 0.0, self.scene.description.image
 
@@ -64,10 +65,18 @@ class Renderer:
             report(Progress(stage, done, self.label))
 
         self._reseed(settings.seed)
-        film = Film(*image.size, self._packed.glows, _first_block(settings) if needs_noise else 2**31)
+        film = Film(
+            *image.size,
+            self._packed.glows,
+            _first_block(settings) if needs_noise else 2**31,
+            self._packed.features.split,
+        )
         launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
         built = time.perf_counter()
         launcher.compile()
+        surveyor, names = Surveyor(self.scene, self._packed, self.device, self._threads), image.passes * needs_noise
+        surveyor.compile(names)
+        surveyor_seconds = time.perf_counter() - built - launcher.compile_seconds
         compiled, interrupted = launcher.clock(), False
         report(Progress("rendering", 0.0, self.label))
         for done in launcher.run():
@@ -78,10 +87,18 @@ class Renderer:
         (loading, starting), self._unbilled = self._unbilled, (0.0, 0.0)
         seconds = {
             "load": loading + built - started,
-            "compile": starting + launcher.compile_seconds,
+            "compile": starting + launcher.compile_seconds + surveyor_seconds,
             "render": launcher.clock() - compiled,
         }
-        return self._result(film, launcher, settings, interrupted, seconds, film.noise() if needs_noise else None)
+        result = self._result(film, launcher, settings, interrupted, seconds, film.noise() if needs_noise else None)
+        return self._with_passes(result, surveyor, names, film) if names else result
+
+    def _with_passes(self, result: Result, surveyor: Surveyor, names: Sequence[str], film: Film) -> Result:
+        started, passes = time.perf_counter(), surveyor.passes(names, film, result.rgb, result.samples)
+        kinds = [kind for kind in ("object", "material") if f"{kind}_id" in names]
+        tables = {f"{kind}s": self._packed.identities().names[f"{kind}s"] for kind in kinds}
+        result.seconds["render"] += time.perf_counter() - started
+        return replace(result, passes=passes, names=tables)
 
     def fingerprint(self) -> str:
         """Of the device, the kernels, and all that they read but the seed."""

@@ -1,14 +1,15 @@
 """What a render reports while it runs and gives when it ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.image.metering import metered_stops
+from raytrace.image.saved import Saved
 from raytrace.scene.settings import ImageSettings
 
 StopReason = Literal["spp", "noise_target", "time_limit", "interrupt"]
@@ -49,17 +50,25 @@ class Result:
     """`load` (reading files and building the BVH), `compile` and `render`."""
     _settings: ImageSettings
     stopped_by: StopReason = "spp"
+    passes: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """Those that were asked for: (height, width), with a last axis if there are several values."""
+    names: dict[str, dict[int, str]] = field(default_factory=dict)
+    """`objects` and `materials` by their ids, for the passes that hold them."""
 
     @property
     def spp(self) -> float:
         """The mean of `samples`."""
         return float(self.samples.mean())
 
-    def save(self, path: str | PathLike[str], *, bit_depth: Literal[8, 16] = 8) -> None:
-        """Writes .exr, .hdr, .pfm, .png or .jpg atomically. PNG and JPEG get the scene's exposure and tone map."""
+    def save(self, path: str | PathLike[str], *, bit_depth: Literal[8, 16] = 8) -> Saved:
+        """Writes .exr, .hdr, .pfm, .npy, .png or .jpg atomically. PNG and JPEG get the scene's exposure and tone map.
+
+        An EXR holds the passes, and a PNG or NPY has them beside it.
+        """
         from raytrace.image.write import write_image
 
         settings = self._settings
         alpha = self.alpha if settings.transparent else None
         exposure = settings.exposure + (metered_stops(self.rgb) if settings.auto_exposure else 0.0)
-        write_image(Path(path), self.rgb, alpha, exposure=exposure, tonemap=settings.tonemap, bit_depth=bit_depth)
+        look: dict[str, Any] = {"exposure": exposure, "tonemap": settings.tonemap, "bit_depth": bit_depth}
+        return write_image(Path(path), self.rgb, alpha, passes=self.passes, names=self.names, **look)

@@ -10,6 +10,13 @@ MAX_SIDE = 65_500
 MAX_PIXELS = 2**27
 Side = Annotated[Whole, Field(ge=1, le=MAX_SIDE), Integral]
 Shading = Annotated[Literal["flat", "gouraud", "phong"], AnyCase]
+Pass = Annotated[
+    Literal[
+        "depth", "distance", "position", "normal", "albedo", "uv", "object_id", "material_id", "flow",
+        "direct", "indirect", "variance", "samples",
+    ],
+    AnyCase,
+]  # fmt: skip
 
 
 class ImageSettings(Table):
@@ -27,6 +34,10 @@ class ImageSettings(Table):
     """For PNG and JPEG. `soft` rolls highlights off to white and keeps their hue; `clamp` cuts each channel."""
     transparent: Flag = False
     """Keep the environment's light but leave it out of the background."""
+    passes: tuple[Pass, ...] = ()
+    """[What else to find](passes.md) for each pixel."""
+    flow_interval: Number = 1 / 24
+    """Seconds to the frame that the `flow` pass points to. A negative one looks back."""
 
     @field_validator("size")
     @classmethod

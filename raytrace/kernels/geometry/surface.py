@@ -58,12 +58,18 @@ class Surface:
 
 
 @func
-def material_of(scene: Ref, hit: Ref) -> i32:
+def owner_of(scene: Ref, hit: Ref) -> i32:
+    """The word that holds the address of its material. Each part of each object has its own."""
     instance = Instance(scene.records, hit.instance)
     part = 0
     if not scene.general or instance.shape == MESH:
         part = triangle_at(scene, hit.slot).part & PART_BITS
-    return scene.records[instance.materials + part]
+    return instance.materials + part
+
+
+@func
+def material_of(scene: Ref, hit: Ref) -> i32:
+    return scene.records[owner_of(scene, hit)]
 
 
 @func
@@ -94,7 +100,7 @@ def _mapping(scene: Ref, slot: i32, weights: Ref, ab: Ref, ac: Ref, flags: i32, 
 
 
 @func
-def _on_triangle(scene: Ref, hit: Ref, point: Ref, heading: Ref, material: Ref, surface: Ref) -> None:
+def _on_triangle(scene: Ref, hit: Ref, point: Ref, heading: Ref, flags: i32, surface: Ref) -> None:
     triangle = triangle_at(scene, hit.slot)
     a, b, c = triangle_corners(scene, hit.slot)
     ab, ac = b - a, c - a
@@ -125,8 +131,8 @@ def _on_triangle(scene: Ref, hit: Ref, point: Ref, heading: Ref, material: Ref, 
             side, here = -facing * sign(dot(heading, surface.normal)), surface.position
             depths = Vec3(dot(a - here, n_a), dot(b - here, n_b), dot(c - here, n_c))
             surface.bulge = interpolate(weights * fmax(depths * side, 0.0) * side, n_a, n_b, n_c)
-    if scene.general and material.flags & NEEDS_UV:
-        _mapping(scene, hit.slot, weights, ab, ac, material.flags, surface)
+    if scene.general and flags & NEEDS_UV:
+        _mapping(scene, hit.slot, weights, ab, ac, flags, surface)
 
 
 @func
@@ -145,7 +151,8 @@ def _move_to_world(surface: Ref, pose: Ref) -> None:
 
 
 @func
-def surface_at(scene: Ref, ray: Ref, hit: Ref, time: Ref, material: Ref) -> Surface:
+def surface_at(scene: Ref, ray: Ref, hit: Ref, time: Ref, flags: i32) -> Surface:
+    """`flags` are those of its material."""
     surface, t = zeroed(Surface), hit.distance - hit.handicap
     origin, heading = ray.origin, ray.direction
     is_placed = scene.general and hit.instance != scene.settings.world
@@ -155,15 +162,15 @@ def surface_at(scene: Ref, ray: Ref, hit: Ref, time: Ref, material: Ref) -> Surf
     point = origin + t * heading
     shape = Instance(scene.records, hit.instance).shape
     if not scene.general or shape == MESH:
-        _on_triangle(scene, hit, point, heading, material, surface)
+        _on_triangle(scene, hit, point, heading, flags, surface)
     else:
         surface.position, surface.normal = snap_to_shape(shape, point)
         surface.smooth_normal, surface.area = surface.normal, shape_area(shape)
         surface.slack = ti.select(shape == DISK, 1e-3 * ROUNDING, 0.25 * ROUNDING)
-        if material.flags & NEEDS_UV:
+        if flags & NEEDS_UV:
             surface.uv = shape_uv(shape, surface.position)
             surface.second_uv, surface.color = surface.uv, Vec4(1.0)
-        if material.flags & NEEDS_TANGENTS:
+        if flags & NEEDS_TANGENTS:
             surface.along_u, surface.along_v = shape_tangents(shape, surface.position)
     if is_placed:
         _move_to_world(surface, pose_at(scene, hit.instance, time))

@@ -1,18 +1,9 @@
 """Linear and exponential fog, which lie between the camera and the first thing that scatters."""
 
-from raytrace.kernels.geometry.motion import pose_at
+from raytrace.kernels.camera import view_axis
 from raytrace.kernels.language import Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import PANORAMA, Camera
 from raytrace.kernels.spectral import shaped
-from raytrace.kernels.vectors import apply, clamp, dot, fmin, normalize
-
-
-@func
-def view_axis(scene: Ref, ray: Ref, time: f32) -> Vec3:
-    """A panorama has none, so each of its rays is its own."""
-    camera = Camera(scene.records, scene.settings.camera)
-    ahead = normalize(apply(pose_at(scene, camera.address, time).linear, Vec3(0.0, 0.0, -1.0)))
-    return ti.select(camera.projection == PANORAMA, ray.direction, ahead)
+from raytrace.kernels.vectors import clamp, dot, fmin
 
 
 @func

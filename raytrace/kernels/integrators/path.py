@@ -13,7 +13,7 @@ from raytrace.kernels.guiding.portals import portal_density
 from raytrace.kernels.integrators.dispersion import disperse
 from raytrace.kernels.integrators.scattering import scatter
 from raytrace.kernels.integrators.state import Shadow
-from raytrace.kernels.integrators.travel import arrive, leave_scene, set_out, stops_at
+from raytrace.kernels.integrators.travel import add_light, arrive, bounces_of, leave_scene, set_out, stops_at
 from raytrace.kernels.integrators.volumes import cross_medium
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, SEE_THROUGH, Material
@@ -31,8 +31,8 @@ from raytrace.kernels.vectors import apply, as_bits, dot, fmax, is_finite, large
 
 
 @func
-def _add(path: Ref, light: Vec3, is_sampled: Bool) -> None:
-    path.light += light
+def _add(scene: Ref, work: Ref, path: Ref, light: Vec3, is_sampled: Bool) -> None:
+    add_light(scene, work, path, light, ti.select(is_sampled, path.shadow_bounces, bounces_of(path)))
     note_found(path, light, is_sampled)
 
 
@@ -43,7 +43,7 @@ def _gather(scene: Ref, work: Ref, path: Ref, hit: Ref, surface: Ref, material: 
         share = 1.0
         if path.pdf > 0.0:
             share = mis_weight(path.pdf, emitter_pdf(scene, work, hit, surface, path.vertex, path.cell, path.time))
-        _add(path, path.throughput * material.emission * (material.opacity * share * path.clarity), False)
+        _add(scene, work, path, path.throughput * material.emission * (material.opacity * share * path.clarity), False)
 
 
 @func
@@ -58,7 +58,7 @@ def _sketch_in_rgb(scene: Ref, path: Ref, material: Ref, wo: Vec3, from_front: B
 def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sampler: Ref) -> None:
     """Takes a path or a shadow ray through a hit, and leaves `ray` as the next to trace."""
     stored = Material(scene.records, material_of(scene, hit))
-    surface = surface_at(scene, ray, hit, path.time, stored)
+    surface = surface_at(scene, ray, hit, path.time, stored.flags)
     # Early, so that the processor has other work while it waits for each level of the tree.
     facing = -sign(dot(ray.direction, surface.normal))
     if is_guided(scene):
@@ -102,7 +102,7 @@ def _escape(scene: Ref, work: Ref, path: Ref, ray: Ref) -> None:
             note_escape(scene, path.pupil, path.vertex, ray.direction, mean(carried))
     if path.waits_on_portal or not path.is_waiting:
         carried *= background(scene, work, ray.direction, path.cell, path.time, pdfs.x, pdfs.y)
-    _add(path, carried, path.is_waiting)
+    _add(scene, work, path, carried, path.is_waiting)
     if path.is_waiting:
         note_light(work, path.pupil, mean(carried))
         path.waiting_light = Vec3(0.0)
@@ -144,7 +144,7 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
                 if blocker.instance == 0 and not shadow.is_portal:
                     if ti.static(scene.media):
                         shadow.light *= transmittance(scene, shadow.bodies, shadow.ray, shadow.ray.far)
-                    _add(path, shadow.light, True)
+                    _add(scene, work, path, shadow.light, True)
                     note_light(work, path.pupil, mean(shadow.light))
                 elif scene.general and blocker.instance != 0:
                     waits = Material(scene.records, material_of(scene, blocker)).flags & SEE_THROUGH != 0

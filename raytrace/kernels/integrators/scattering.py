@@ -7,7 +7,7 @@ from raytrace.kernels.guiding.cells import is_guided
 from raytrace.kernels.guiding.layout import IDLE, Cell, guide_of
 from raytrace.kernels.guiding.lessons import note_choices, note_stop
 from raytrace.kernels.guiding.portals import portal_density
-from raytrace.kernels.integrators.travel import depart
+from raytrace.kernels.integrators.travel import bounces_of, depart
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import CONDUCTOR, MIRROR, SHORT, TAKES_LIGHT
 from raytrace.kernels.lights.lighting import choices, may_find_light, sample_light
@@ -119,7 +119,7 @@ def scatter(
             * (own / ((own * own + other * other + by_portal * by_portal) * light_chance + 1e-37))
         )
         _aim_shadow(shadow, surface, outward, light, scene.general and to_light.z < 0.0)
-        shadow.bodies = path.bodies
+        shadow.bodies, path.shadow_bounces = path.bodies, bounces_of(path) + 1
         if scene.general and to_light.z < 0.0 and response.compression > 0.0:
             cross(scene, work, shadow.bodies, surface, material, from_front)
         if scene.general and not scene.media and shadow.bodies.depth > 0:

@@ -9,7 +9,7 @@ from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.integrators.dispersion import disperse
-from raytrace.kernels.integrators.travel import arrive, depart, leave_scene, set_out, stops_at
+from raytrace.kernels.integrators.travel import add_light, arrive, bounces_of, depart, leave_scene, set_out, stops_at
 from raytrace.kernels.language import Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, Material
 from raytrace.kernels.lights.lighting import background
@@ -35,7 +35,7 @@ def _end_if_faint(path: Ref, u: f32) -> None:
 @func
 def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -> None:
     stored = Material(scene.records, material_of(scene, hit))
-    surface = surface_at(scene, ray, hit, path.time, stored)
+    surface = surface_at(scene, ray, hit, path.time, stored.flags)
     path.steps += 1
     choices, u = draw(scene, work, sampler, path.steps)
     choice = choices.w
@@ -52,7 +52,8 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
     elif from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
         arrive(scene, work, path, ray, hit, material, hit.distance - start, from_front, wo.z)
         if material.flags & ti.select(from_front, EMITS, EMITS_BACK) and reaches(scene, work, material.source):
-            path.light += path.throughput * material.emission * (material.opacity * path.clarity)
+            light = path.throughput * material.emission * (material.opacity * path.clarity)
+            add_light(scene, work, path, light, bounces_of(path))
         if stops_at(scene, work, path, surface, material, choice, from_front, wo.z):
             wo.z = fmax(wo.z, 1e-6)
             if ti.static(scene.spectral):
@@ -84,7 +85,7 @@ def walk(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
             else:
                 leave_scene(scene, work, path, ray)
                 sky = background(scene, work, ray.direction, guide_of(scene).cells, path.time, 0.0, 0.0)
-                path.light += path.throughput * sky
+                add_light(scene, work, path, path.throughput * sky, bounces_of(path))
             path.throughput = Vec3(0.0)
     # What is left is zero, or else not finite, and then the sample is dropped.
     return Vec4(as_rgb(scene, work.band, path.light + path.throughput), coverage)

@@ -22,6 +22,8 @@ class Path:
     pdf: f32
     """Of that scattering; 0 if no light sample could have taken its place."""
     bodies: Bodies
+    walks: i32
+    """Each is one bounce fewer than it has counted."""
     walked: i32
     """Steps since it went under a surface."""
     is_dispersed: Bool
@@ -34,6 +36,8 @@ class Path:
     is_waiting: Bool
     """For a shadow ray to pass through panes and cut-outs."""
     waiting_light: Vec3
+    shadow_bounces: i32
+    """Those of the light that its latest shadow ray brings."""
     waits_on_portal: Bool
     portal_pdfs: Vec2
     """Of that sample: as drawn, and by scattering."""

@@ -4,7 +4,7 @@ from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.geometry.surface import leave_from
 from raytrace.kernels.integrators.haze import veil
 from raytrace.kernels.integrators.state import Path
-from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti, zeroed
+from raytrace.kernels.language import Bool, Expr, Ref, Vec3, f32, func, i32, macro, ti, zeroed
 from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, SEE_THROUGH, SHORT
 from raytrace.kernels.lights.ambient import ambient_color, ambient_light, matte_share
 from raytrace.kernels.media.bodies import cross
@@ -20,9 +20,23 @@ def set_out(scene: Ref, work: Ref, sampler: Ref, ray: Ref, time: Ref) -> Path:
     path.trader.untint, path.ambient_share, path.clarity = Vec3(1.0), 1.0, 1.0
     if ti.static(scene.has_extras):
         work.links_to_lights = 0
+    if ti.static(scene.split):
+        work.indirect = Vec3(0.0)
     if ti.static(scene.media):
         path.bodies = bodies_at_start(scene, work, sampler, ray, time)
     return path
+
+
+@func
+def add_light(scene: Ref, work: Ref, path: Ref, light: Vec3, bounces: i32) -> None:
+    path.light += light
+    if ti.static(scene.split):
+        work.indirect += ti.select(bounces > 1, light, 0.0)
+
+
+@macro
+def bounces_of(path: Expr) -> Expr:
+    return path.bounces - path.walks
 
 
 @func
@@ -63,7 +77,8 @@ def _settle(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
     if ti.static(scene.classic):
         path.throughput *= path.clarity
         if scene.settings.ambient_count > 0 and path.ambient_share > 0.0:
-            path.light += path.throughput * ambient_color(material) * ambient_light(scene, work) * path.ambient_share
+            light = path.throughput * ambient_color(material) * ambient_light(scene, work) * path.ambient_share
+            add_light(scene, work, path, light, bounces_of(path) + 1)
 
 
 @func
@@ -124,7 +139,7 @@ def depart(
         if ti.static(scene.media):
             if from_front and path.bodies.inner.is_walk:
                 # The way in and the way out are one bounce.
-                path.bounces_left, path.walked = path.bounces_left + 1, 0
+                path.bounces_left, path.walks, path.walked = path.bounces_left + 1, path.walks + 1, 0
     if ti.static(scene.classic):
         # Ambient light stands in for what bounces off matte surfaces, so it must not bounce off them too.
         path.ambient_share *= ti.select(response.pdf > 0.0, 1.0 - matte_share(material), 1.0)

@@ -2,6 +2,7 @@
 
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.integrators.scattering import ROULETTE_AFTER, survival
+from raytrace.kernels.integrators.travel import bounces_of
 from raytrace.kernels.language import Bool, Ref, func, ti
 from raytrace.kernels.media.bodies import transmittance
 from raytrace.kernels.media.flight import land
@@ -33,7 +34,7 @@ def cross_medium(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: R
     else:
         takes_turn = flight.is_drawn
         if takes_turn and not path.bodies.inner.is_walk and scene.settings.cluster_count > 0:
-            path.pupil.is_noted = False
+            path.pupil.is_noted, path.shadow_bounces = False, bounces_of(path) + 1
             sample_along(scene, work, path, ray, far, flight.u_light, shadow)
         if land(scene, work, path, ray, hit, flight):
             _after_scattering(scene, work, path, flight.u)

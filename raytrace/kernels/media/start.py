@@ -21,7 +21,7 @@ def bodies_at_start(scene: Ref, work: Ref, sampler: Ref, camera_ray: Ref, time: 
             break
         stored = Material(scene.records, material_of(scene, hit))
         if stored.flags & HOLDS_MEDIUM:
-            surface = surface_at(scene, ray, hit, time, stored)
+            surface = surface_at(scene, ray, hit, time, stored.flags)
             entered += ti.select((dot(ray.direction, surface.normal) < 0.0) != (stored.flags & FLIPPED != 0), 1, -1)
             if entered < 0:
                 u, _ = draw(scene, work, sampler, -1 - bodies.depth)

@@ -1,10 +1,10 @@
 """The colour of one sample."""
 
-from raytrace.kernels.camera import camera_ray
+from raytrace.kernels.camera import camera_ray, view_axis
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
-from raytrace.kernels.integrators.haze import veil, view_axis
+from raytrace.kernels.integrators.haze import veil
 from raytrace.kernels.integrators.local.equation import light_at, reflection
 from raytrace.kernels.integrators.local.shadows import clearness, visibility
 from raytrace.kernels.integrators.local.sites import site_at, site_count
@@ -91,7 +91,7 @@ def _reflected(scene: Ref, work: Ref, spare: Ref, ray: Ref, hit: Ref, surface: R
 @func
 def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -> None:
     stored = Material(scene.records, material_of(scene, hit))
-    surface = surface_at(scene, ray, hit, path.time, stored)
+    surface = surface_at(scene, ray, hit, path.time, stored.flags)
     path.steps += 1
     u_light, u = draw(scene, work, sampler, path.steps)
     choice = u.z

@@ -41,7 +41,7 @@ def visibility(
         if hit.instance == 0:
             break
         stored = Material(scene.records, material_of(scene, hit))
-        blocker = surface_at(scene, ray, hit, time, stored)
+        blocker = surface_at(scene, ray, hit, time, stored.flags)
         fetch_material(scene, spare, stored.address, blocker, choice)
         result *= clearness(Material(spare.material, 0), dot(ray.direction, blocker.normal))
         ray.near = hit.distance + 0.6 * ti.abs(hit.handicap)

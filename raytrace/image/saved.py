@@ -1,0 +1,10 @@
+"""What saving a picture gives."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Saved(NamedTuple):
+    files: tuple[Path, ...]
+    """The one that was named, and then those beside it."""
+    warnings: tuple[str, ...]
