@@ -15,6 +15,7 @@ BENCHMARKS = (
     "threads",
     "lamps",
     "models",
+    "passes",
     "start_up",
     "scale",
     "converge_time",

@@ -134,3 +134,15 @@ def test_vulkan_closes_pixels_as_the_cpu_does(tmp_path):
     cpu = raytrace.render(raytrace.load(scene), spp=64, size=(72, 24), noise_target=0.02, device="cpu")
     assert report["stopped_by"] == "noise_target" and cpu.samples.max() > 2 * cpu.samples.min()
     assert (report["spp"], report["noise"]) == pytest.approx((cpu.spp, cpu.noise), 0.03)
+
+
+@needs_vulkan
+def test_vulkan_finds_the_cpus_passes(tmp_path):
+    scene, names = Path(__file__).parents[2] / "scenes" / "cornell.toml", ["depth", "object_id", "normal", "direct"]
+    options = "--size", "40x24", "--spp", 8, "--aov", ",".join(names), "--set", "render.path_reuse=false"
+    done = run("render", scene, *options, "--device", "vulkan", "-o", tmp_path / "gpu.npy")
+    assert done.returncode == 0, done.stderr
+    loaded = raytrace.load(scene, {"render.path_reuse": False})
+    cpu = raytrace.render(loaded, spp=8, size=(40, 24), passes=names, device="cpu")
+    for name in names:
+        assert np.isclose(np.load(tmp_path / f"gpu.{name}.npy"), cpu.passes[name], 1e-3, 1e-4).mean() > 0.99, name
