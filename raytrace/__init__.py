@@ -11,17 +11,20 @@ from raytrace.errors import DeviceError, InputError, OutputError, RaytraceError
 
 if TYPE_CHECKING:
     from raytrace.api import Progress, Result, Scene, load, render
+    from raytrace.developing import Developed, develop
     from raytrace.verify.checks import Convergence, Verdict, assert_converges, converge, converge_suite
     from raytrace.verify.comparison import Comparison, compare
 
 _HOMES = {
     "raytrace.api": ("Progress", "Result", "Scene", "load", "render"),
+    "raytrace.developing": ("Developed", "develop"),
     "raytrace.verify.checks": ("Convergence", "Verdict", "assert_converges", "converge", "converge_suite"),
     "raytrace.verify.comparison": ("Comparison", "compare"),
 }
 __all__ = [
     "Comparison",
     "Convergence",
+    "Developed",
     "DeviceError",
     "InputError",
     "OutputError",
@@ -34,6 +37,7 @@ __all__ = [
     "compare",
     "converge",
     "converge_suite",
+    "develop",
     "load",
     "render",
 ]

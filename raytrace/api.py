@@ -8,6 +8,7 @@ from typing import Any
 from raytrace.formats.choices import Choices
 from raytrace.formats.load import load_scene, scene_from_dict, with_given
 from raytrace.formats.request import Parts
+from raytrace.image.denoise import check_denoiser
 from raytrace.rendering import check_device
 from raytrace.rendering.result import Progress, Result
 from raytrace.scene.description import Scene
@@ -45,12 +46,13 @@ def render(
     max_bounces: int | None = None,
     noise_target: float | None = None,
     passes: Sequence[str] | None = None,
+    denoise: bool | None = None,
     device: str = "auto",
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Renders a scene. The first six options take the place of the scene's own.
+    """Renders a scene. The first seven options take the place of the scene's own.
 
     `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
     are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
@@ -63,8 +65,11 @@ def render(
         "render.max_bounces": max_bounces,
         "render.noise_target": noise_target,
         "image.passes": passes,
+        "image.denoise": denoise,
     }
     scene = with_given(scene, given)
+    if scene.description.image.denoise:
+        check_denoiser(scene.source)
     # Importing Taichi takes time, and bad input is reported without it.
     from raytrace.rendering.renderer import Renderer
 

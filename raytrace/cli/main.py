@@ -8,6 +8,7 @@ from raytrace.cli.compare import compare
 from raytrace.cli.console import EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTERRUPTED, say
 from raytrace.cli.converge import converge
 from raytrace.cli.convert import convert
+from raytrace.cli.develop import develop
 from raytrace.cli.inspect import inspect
 from raytrace.cli.material import material
 from raytrace.cli.render import render
@@ -21,6 +22,7 @@ def raytrace() -> None:
 
 
 raytrace.add_command(render)
+raytrace.add_command(develop)
 raytrace.add_command(converge)
 raytrace.add_command(compare)
 raytrace.add_command(material)

@@ -71,12 +71,20 @@ device_options = together(
     device_option,
     click.option("--threads", type=click.IntRange(min=1), metavar="N", help="CPU threads.  [default: all cores]"),
 )
+bit_depth_option = click.option(
+    "--bit-depth", type=click.Choice([8, 16]), default=8, show_default=True, help="Of PNG files."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout.")
 outcome_options = together(
     json_option,
     click.option("-q", "--quiet", is_flag=True, help="Hide progress."),
     click.option("--strict", is_flag=True, help="Make warnings errors."),
 )
+
+
+def output_option(source: str) -> Decorator:
+    text = f"Write .png, .jpg, .exr, .hdr, .pfm or .npy; may be repeated.  [default: the {source}'s name with .png]"
+    return click.option("-o", "--output", "outputs", multiple=True, metavar="FILE", type=FILE, help=text)
 
 
 def load_with(source: Path, options: dict[str, Any], *, lenient: bool = False) -> "Scene":

@@ -12,7 +12,15 @@ import click
 import raytrace
 from raytrace.cli.console import EXIT_INTERRUPTED, report_warnings, save_all, say
 from raytrace.cli.interrupts import Interrupts
-from raytrace.cli.options import FILE, device_options, load_with, outcome_options, scene_options
+from raytrace.cli.options import (
+    FILE,
+    bit_depth_option,
+    device_options,
+    load_with,
+    outcome_options,
+    output_option,
+    scene_options,
+)
 from raytrace.cli.progress import ProgressDisplay
 from raytrace.formats.paths import unzipped
 from raytrace.image.saved import Saved
@@ -23,24 +31,18 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("source", metavar="SCENE", type=FILE)
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
-    type=FILE,
-    help="Write .png, .jpg, .exr, .hdr, .pfm or .npy; may be repeated.  [default: the scene's name with .png]",
-)
+@output_option("scene")
 @scene_options
 @click.option("--aov", "passes", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id.")
-@click.option("--bit-depth", type=click.Choice([8, 16]), default=8, show_default=True, help="Of PNG files.")
+@click.option("--denoise", is_flag=True, help="Remove noise with Open Image Denoise.")
+@bit_depth_option
 @device_options
 @outcome_options
 def render(
     source: Path,
     outputs: tuple[Path, ...],
     passes: tuple[str, ...],
+    denoise: bool,
     bit_depth: Literal[8, 16],
     device: str,
     threads: int | None,
@@ -62,6 +64,8 @@ def render(
     if passes:
         names = [name.strip() for each in passes for name in each.split(",")]
         options["assignments"] += (f"image.passes={json.dumps(names, ensure_ascii=False)}",)
+    if denoise:
+        options["assignments"] += ("image.denoise=true",)
     scene = load_with(source, options)
     check_outputs(outputs, scene.description.image.passes)
     report_warnings(scene.warnings, strict)

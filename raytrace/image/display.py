@@ -1,28 +1,81 @@
 """From a linear render to the integers of a PNG or JPEG."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.image.bands import row_bands
+from raytrace.image.fxaa import smooth_edges
+from raytrace.image.luminance_map import luminance_colours, with_legend
+from raytrace.image.primaries import luminance, white_balanced
+from raytrace.image.screens import dithered, halftoned
 from raytrace.image.srgb import linear_to_srgb
 from raytrace.image.tonemap import tone_map
 
 
+@dataclass(frozen=True)
+class Steps:
+    """What is done besides the exposure and the tone map."""
+
+    white_balance: tuple[float, float, float] | None = None
+    monochrome: bool = False
+    fxaa: bool = False
+    dither: bool = False
+    halftone: str = "none"
+    halftone_levels: int = 2
+    legend: tuple[float, float] | None = None
+    """The ends in cd/m² of a false-colour scale, which takes the place of every other step."""
+
+
+NO_STEPS = Steps()
+
+
 def display_pixels(
-    rgb: NDArray[np.float32], alpha: NDArray[np.float32] | None, exposure: float, tonemap: str, bit_depth: int
+    rgb: NDArray[np.float32],
+    alpha: NDArray[np.float32] | None,
+    exposure: float,
+    tonemap: str,
+    bit_depth: int,
+    steps: Steps = NO_STEPS,
 ) -> NDArray[np.unsignedinteger]:
     """Tone-mapped sRGB from premultiplied light, with straight alpha as a fourth channel if there is any."""
     if bit_depth not in (8, 16):
         raise ValueError(f"bit_depth must be 8 or 16, not {bit_depth}")
     height, width, _ = rgb.shape
-    white = 2**bit_depth - 1
+    white, bands = 2**bit_depth - 1, row_bands(height, width)
     pixels = np.empty((height, width, 3 if alpha is None else 4), f"u{bit_depth // 8}")
-    for rows in row_bands(height, width):
-        colour = rgb[rows]
-        if alpha is not None:
-            coverage = np.nan_to_num(alpha[rows]).clip(0, 1)
-            pixels[rows, :, 3] = coverage * white + 0.5
-            with np.errstate(over="ignore"):
-                colour = np.divide(colour, np.where(coverage > 0, coverage, 1)[..., None])
-        pixels[rows, :, :3] = linear_to_srgb(tone_map(colour, tonemap, exposure)) * white + 0.5
-    return pixels
+    coverage = None if alpha is None else np.nan_to_num(alpha).clip(0, 1)
+
+    def straight(rows: slice) -> NDArray[np.float32]:
+        if coverage is None:
+            return rgb[rows]
+        with np.errstate(over="ignore"):
+            return np.divide(rgb[rows], np.where(coverage[rows] > 0, coverage[rows], 1)[..., None])
+
+    if steps.legend:
+        for rows in bands:
+            pixels[rows, :, :3] = luminance_colours(straight(rows), steps.legend).astype(pixels.dtype) * (white // 255)
+    else:
+        shown = (_toned(straight(rows), exposure, tonemap, steps) for rows in bands)
+        if steps.fxaa:
+            smooth, coverage = smooth_edges(np.concatenate(list(shown)), coverage)
+            shown = (smooth[rows] for rows in bands)
+        for rows, colour in zip(bands, shown, strict=True):
+            pixels[rows, :, :3] = _codes(colour, rows.start, white, steps)
+    if coverage is not None:
+        pixels[..., 3] = coverage * white + 0.5
+    return with_legend(pixels, steps.legend) if steps.legend else pixels
+
+
+def _toned(rgb: NDArray[np.float32], exposure: float, tonemap: str, steps: Steps) -> NDArray[np.float32]:
+    shown = tone_map(white_balanced(rgb, steps.white_balance) if steps.white_balance else rgb, tonemap, exposure)
+    return luminance(shown)[..., None].repeat(3, -1) if steps.monochrome else shown
+
+
+def _codes(shown: NDArray[np.float32], top: int, white: int, steps: Steps) -> NDArray[np.floating]:
+    """To be rounded down."""
+    if steps.halftone != "none":
+        return halftoned(shown, top, white, steps.halftone, steps.halftone_levels)
+    exact = linear_to_srgb(shown) * white
+    return dithered(exact, top) if steps.dither else exact + 0.5

@@ -41,7 +41,28 @@ def decode_exr(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
 
 def exr_values(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
     """Premultiplied, with any NaN or negative value left in."""
+    return _picture(_first_part(data, name, warn), name, warn)
+
+
+def exr_contents(
+    data: bytes, name: str | Path, warn: Warn
+) -> tuple[NDArray[np.float32], dict[str, NDArray[np.float32]], dict[str, Any]]:
+    """What `exr_values` gives, the channels that are not part of it, and the header."""
     part = _first_part(data, name, warn)
+    pixels = _picture(part, name, warn)
+    stored, shown = _window(part.header["dataWindow"]), _window(part.header["displayWindow"])
+    others = {}
+    for channel in part.channels.keys() - choose_channels(list(part.channels), name, _ignore).values():
+        plane = full_plane(part.channels[channel], *stored.size[::-1])[..., None]
+        others[channel] = (plane if stored == shown else _crop_and_pad(plane, stored, shown, name, _ignore))[..., 0]
+    return pixels, others, dict(part.header)
+
+
+def _ignore(warning: str) -> None:
+    """For what reading the picture has already said."""
+
+
+def _picture(part: Any, name: str | Path, warn: Warn) -> NDArray[np.float32]:
     stored, shown = _window(part.header["dataWindow"]), _window(part.header["displayWindow"])
     width, height = stored.size
     roles = choose_channels(list(part.channels), name, warn)

@@ -38,12 +38,30 @@ def to_rec709(rgb: NDArray[np.float32], primaries: Sequence[float]) -> NDArray[n
         return rgb
     source, target = xyz_from_rgb(primaries), xyz_from_rgb(REC709)
     if not np.allclose(primaries, CIE_XYZ, atol=1e-3):
-        gains = (_BRADFORD @ target.sum(axis=1)) / (_BRADFORD @ source.sum(axis=1))
-        source = np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD @ source)
+        source = _adapted(source, source.sum(axis=1), target.sum(axis=1))
     converted = rgb @ np.linalg.solve(target, source).T.astype(np.float32)
     # Rounding leaves a colour on the gamut's edge a hair outside, which deserves no warning.
     converted[(converted < 0) & (converted > -0.01 * converted.max(axis=-1, keepdims=True))] = 0
     return converted
+
+
+def luminance(rgb: NDArray[np.float32]) -> NDArray[np.float32]:
+    return 0.2126 * rgb[..., 0] + 0.7152 * rgb[..., 1] + 0.0722 * rgb[..., 2]
+
+
+def white_balanced(rgb: NDArray[np.float32], white: Sequence[float]) -> NDArray[np.float32]:
+    """The colour `white` becomes a grey of the same luminance."""
+    xyz = xyz_from_rgb(REC709)
+    seen = xyz @ white
+    matrix = np.linalg.solve(xyz, _adapted(xyz, seen / seen[1], xyz.sum(axis=1)))
+    # Infinities of both signs would add up to NaN, which shows as black.
+    return (rgb.clip(-1e30, 1e30) @ matrix.T).astype(np.float32)
+
+
+def _adapted(xyz: Matrix, from_white: Matrix, to_white: Matrix) -> Matrix:
+    """Bradford's chromatic adaptation of each column."""
+    gains = (_BRADFORD @ to_white) / (_BRADFORD @ from_white)
+    return np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD @ xyz)
 
 
 def _xyz_columns(primaries: Sequence[float]) -> Matrix:

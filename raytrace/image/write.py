@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from raytrace.errors import InputError
 from raytrace.image.atomic import check_writable, write_atomically
-from raytrace.image.display import display_pixels
+from raytrace.image.display import NO_STEPS, Steps, display_pixels
 from raytrace.image.exr_write import encode_exr
 from raytrace.image.hdr_write import encode_hdr
 from raytrace.image.jpeg_write import encode_jpeg
@@ -16,7 +16,8 @@ from raytrace.image.pfm import encode_pfm
 from raytrace.image.png_write import encode_png
 from raytrace.image.saved import Saved
 
-OUTPUT_SUFFIXES = (".exr", ".hdr", ".pfm", ".npy", ".png", ".jpg", ".jpeg")
+DISPLAY_SUFFIXES = (".png", ".jpg", ".jpeg")
+OUTPUT_SUFFIXES = (".exr", ".hdr", ".pfm", ".npy", *DISPLAY_SUFFIXES)
 
 
 def check_output(path: Path) -> None:
@@ -33,13 +34,14 @@ def write_image(
     exposure: float = 0.0,
     tonemap: str = "soft",
     bit_depth: int = 8,
+    steps: Steps = NO_STEPS,
     passes: Passes | None = None,
     names: Names | None = None,
 ) -> Saved:
     """Write (height, width, 3) linear, premultiplied `rgb` and (height, width) `alpha` atomically.
 
-    `exposure` and `tonemap` apply to PNG and JPEG, and `bit_depth` to PNG. Formats without alpha show the image
-    over black.
+    `exposure`, `tonemap` and `steps` apply to PNG and JPEG, and `bit_depth` to PNG. Formats without alpha show the
+    image over black.
     """
     suffix, passes, names = _output_suffix(path), passes or {}, names or {}
     rgb = np.asarray(rgb, np.float32)
@@ -56,9 +58,9 @@ def write_image(
     elif suffix == ".npy":
         data = encode_npy(rgb if alpha is None else np.dstack([rgb, alpha]))
     elif suffix == ".png":
-        data = encode_png(display_pixels(rgb, alpha, exposure, tonemap, bit_depth))
+        data = encode_png(display_pixels(rgb, alpha, exposure, tonemap, bit_depth, steps))
     else:
-        data = encode_jpeg(display_pixels(rgb, None, exposure, tonemap, 8))
+        data = encode_jpeg(display_pixels(rgb, None, exposure, tonemap, 8, steps))
     write_atomically(path, data)
     files, warnings = [path], list[str]()
     if suffix in (".png", ".npy"):
@@ -67,7 +69,9 @@ def write_image(
             files.append(file)
     for name in (name for name in LIGHT if name in passes and suffix == ".png"):
         files.append(beside(path, name))
-        write_image(files[-1], passes[name], alpha, exposure=exposure, tonemap=tonemap, bit_depth=bit_depth)
+        write_image(
+            files[-1], passes[name], alpha, exposure=exposure, tonemap=tonemap, bit_depth=bit_depth, steps=steps
+        )
     return Saved(tuple(files), tuple(warnings))
 
 

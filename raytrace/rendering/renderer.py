@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from raytrace.image.denoise import GUIDES, denoised
 from raytrace.image.error import darkness_warning
 from raytrace.kernels import cache, devices
 from raytrace.kernels.layout import Arrays
@@ -57,13 +58,18 @@ class Renderer:
     def render(self, settings: RenderSettings, report: Report, stop: Stop, needs_noise: bool = True) -> Result:
         """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse.
 
-        Unless it `needs_noise`, it is spared the work of measuring it, its noise is None, and it has no passes.
+        Unless it `needs_noise`, it is spared the work of measuring it, its noise is None, it has no passes, and it
+        is not denoised.
         """
         started, done, image = time.perf_counter(), 0.0, self.scene.description.image
 
         def announce(stage: Literal["starting", "compiling"]) -> None:
             report(Progress(stage, done, self.label))
 
+        denoises = image.denoise and needs_noise
+        if denoises and "path_reuse" not in settings.model_fields_set:
+            # The denoiser takes noise that neighbours share for detail.
+            settings = settings.model_copy(update={"path_reuse": False})
         self._reseed(settings.seed)
         film = Film(
             *image.size,
@@ -74,7 +80,8 @@ class Renderer:
         launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
         built = time.perf_counter()
         launcher.compile()
-        surveyor, names = Surveyor(self.scene, self._packed, self.device, self._threads), image.passes * needs_noise
+        surveyor = Surveyor(self.scene, self._packed, self.device, self._threads)
+        names = (*image.passes, *GUIDES * denoises) * needs_noise
         surveyor.compile(names)
         surveyor_seconds = time.perf_counter() - built - launcher.compile_seconds
         compiled, interrupted = launcher.clock(), False
@@ -91,7 +98,19 @@ class Renderer:
             "render": launcher.clock() - compiled,
         }
         result = self._result(film, launcher, settings, interrupted, seconds, film.noise() if needs_noise else None)
-        return self._with_passes(result, surveyor, names, film) if names else result
+        result = self._with_passes(result, surveyor, names, film) if names else result
+        return self._denoised(result, image.passes) if denoises else result
+
+    def _denoised(self, result: Result, asked: Sequence[str]) -> Result:
+        """Keeps only the passes that were `asked` for."""
+        started, passes = time.perf_counter(), {name: result.passes[name] for name in asked}
+        if result.interrupted:
+            # Denoising can take many seconds, and Ctrl-C is waiting.
+            warning = "the render was interrupted, so it was not denoised; `raytrace develop --denoise` can do that"
+            return replace(result, passes=passes, warnings=(*result.warnings, warning))
+        rgb = denoised(result.rgb, result.alpha, result.passes, self._threads)
+        result.seconds["denoise"] = time.perf_counter() - started
+        return replace(result, rgb=rgb, passes=passes)
 
     def _with_passes(self, result: Result, surveyor: Surveyor, names: Sequence[str], film: Film) -> Result:
         started, passes = time.perf_counter(), surveyor.passes(names, film, result.rgb, result.samples)

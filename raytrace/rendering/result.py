@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.image.metering import metered_stops
 from raytrace.image.saved import Saved
 from raytrace.scene.settings import ImageSettings
 
@@ -32,7 +31,7 @@ class Result:
     """A rendered picture. Arrays have the top row first."""
 
     rgb: NDArray[np.float32]
-    """(height, width, 3): linear Rec. 709 in cd/m², premultiplied by `alpha`."""
+    """(height, width, 3): linear Rec. 709 in cd/m², premultiplied by `alpha`, and denoised if that was asked for."""
     alpha: NDArray[np.float32]
     """(height, width): 1 unless the background is transparent."""
     samples: NDArray[np.int32]
@@ -61,14 +60,11 @@ class Result:
         return float(self.samples.mean())
 
     def save(self, path: str | PathLike[str], *, bit_depth: Literal[8, 16] = 8) -> Saved:
-        """Writes .exr, .hdr, .pfm, .npy, .png or .jpg atomically. PNG and JPEG get the scene's exposure and tone map.
+        """Writes .exr, .hdr, .pfm, .npy, .png or .jpg atomically. PNG and JPEG are finished as `[image]` says.
 
         An EXR holds the passes, and a PNG or NPY has them beside it.
         """
-        from raytrace.image.write import write_image
+        from raytrace.image.finish import save_finished
 
-        settings = self._settings
-        alpha = self.alpha if settings.transparent else None
-        exposure = settings.exposure + (metered_stops(self.rgb) if settings.auto_exposure else 0.0)
-        look: dict[str, Any] = {"exposure": exposure, "tonemap": settings.tonemap, "bit_depth": bit_depth}
-        return write_image(Path(path), self.rgb, alpha, passes=self.passes, names=self.names, **look)
+        alpha = self.alpha if self._settings.transparent else None
+        return save_finished(Path(path), self.rgb, alpha, self._settings, bit_depth, self.passes, self.names)

@@ -1,10 +1,12 @@
 """The `[image]` and `[render]` tables."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from raytrace.scene.values import AnyCase, Flag, Integral, Number, Positive, Table, Whole, list_of
+from raytrace.scene.color import Color
+from raytrace.scene.problems import shown
+from raytrace.scene.values import SMALLEST, AnyCase, Flag, Integral, Number, Positive, Table, Whole, is_number, list_of
 
 MAX_SIDE = 65_500
 MAX_PIXELS = 2**27
@@ -17,21 +19,62 @@ Pass = Annotated[
     ],
     AnyCase,
 ]  # fmt: skip
+DISPLAY_KEYS = (
+    "exposure", "auto_exposure", "white_balance", "tonemap", "monochrome", "fxaa", "dither",
+    "halftone", "halftone_levels", "false_color", "false_color_range",
+)  # fmt: skip
+"""The keys of `[image]` that change only a PNG or JPEG."""
+
+
+def _number_as_kelvin(value: Any) -> Any:
+    return {"kelvin": value} if is_number(value) else value
+
+
+def _not_black(color: tuple[float, ...]) -> tuple[float, ...]:
+    if max(color) < SMALLEST:
+        raise ValueError("black cannot be made white; give a temperature in kelvin, or the colour of the light")
+    return color
+
+
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[1] < 1.01 * ends[0]:
+        raise ValueError(f"the second number must be at least 1% above the first, not {shown(ends)}")
+    return ends
 
 
 class ImageSettings(Table):
-    """The picture."""
+    """The picture. [Finishing](finishing.md) explains the keys from `denoise` to `false_color_range`."""
+
+    needs = {"halftone_levels": "halftone", "false_color_range": "false_color"}
 
     size: Annotated[tuple[Side, Side], list_of(2, "whole numbers")] = (640, 480)
     """Width and height in pixels."""
     filter: Annotated[Literal["box", "tent", "gaussian", "blackman_harris"], AnyCase] = "box"
     """The weight of samples around a pixel's centre. Radii in pixels: 0.5, 1, 2 (sigma 0.5) and 1.5."""
+    denoise: Flag = False
+    """Remove noise with Open Image Denoise, in every output. It needs the `denoise` extra."""
     exposure: Annotated[float, Field(strict=True, ge=-64, le=64)] = 0.0
     """Stops, for PNG and JPEG. EXR and HDR always hold cd/m²."""
     auto_exposure: Flag = False
     """Meter the picture first, so that `exposure` counts from a well-exposed one."""
-    tonemap: Annotated[Literal["soft", "clamp"], AnyCase] = "soft"
+    white_balance: Annotated[Color, BeforeValidator(_number_as_kelvin), AfterValidator(_not_black)] | None = None
+    """The light that PNG and JPEG show as white. A lone number is a temperature in kelvin."""
+    tonemap: Annotated[Literal["soft", "clamp", "reinhard", "filmic", "neutral"], AnyCase] = "soft"
     """For PNG and JPEG. `soft` rolls highlights off to white and keeps their hue; `clamp` cuts each channel."""
+    monochrome: Flag = False
+    """PNG and JPEG show luminance as grey."""
+    fxaa: Flag = False
+    """Smooth jagged edges in PNG and JPEG."""
+    dither: Flag = False
+    """Hide banding in PNG and JPEG."""
+    halftone: Annotated[Literal["none", "bayer", "dots"], AnyCase] = "none"
+    """An ordered screen for PNG and JPEG: dispersed, or clustered as in print."""
+    halftone_levels: Annotated[Whole, Field(ge=2, le=256), Integral] = 2
+    """The values that each channel of a halftone may take."""
+    false_color: Flag = False
+    """PNG and JPEG show luminance on a logarithmic scale of colours, above a legend in cd/m²."""
+    false_color_range: Annotated[tuple[Positive, Positive], list_of(2), AfterValidator(_rising)] | None = None
+    """The legend's ends in cd/m². Without it, powers of ten that fit the picture."""
     transparent: Flag = False
     """Keep the environment's light but leave it out of the background."""
     passes: tuple[Pass, ...] = ()
@@ -74,7 +117,8 @@ class RenderSettings(Table):
     guiding: Flag = True
     """Learn during the render where light comes from, and which lights, paths and pixels deserve the most work."""
     path_reuse: Flag = True
-    """Let neighbouring pixels share the indirect light that their paths find. Without it their noise is independent."""
+    """Let neighbouring pixels share the indirect light that their paths find. Without it their noise is independent,
+    so with `image.denoise` it is off unless it is set."""
     seed: Annotated[Whole, Field(ge=0, lt=2**64), Integral] = 0
     """Another seed gives independent noise."""
     time: Number = 0.0

@@ -1,0 +1,75 @@
+"""`raytrace develop`."""
+
+import contextlib
+import json
+import time
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from raytrace.cli.console import report_warnings, save_all, say, show
+from raytrace.cli.options import FILE, Decorator, bit_depth_option, outcome_options, output_option
+from raytrace.errors import InputError
+
+
+def _flag(*names: str, help: str) -> Decorator:
+    return click.option(*names, is_flag=True, default=None, help=help)
+
+
+@click.command()
+@click.argument("source", metavar="IMAGE", type=FILE)
+@output_option("image")
+@_flag("--denoise", help="Remove noise, guided by the albedo and normal layers.")
+@click.option("--exposure", type=float, metavar="STOPS", help="Brighten or darken.")
+@_flag("--auto-exposure", help="Meter the picture first.")
+@click.option("--white-balance", metavar="KELVIN|COLOR", help="The light to show as white.")
+@click.option("--tonemap", metavar="NAME", help="soft, clamp, reinhard, filmic or neutral.  [default: soft]")
+@_flag("--monochrome", help="Show luminance as grey.")
+@_flag("--fxaa", help="Smooth jagged edges.")
+@_flag("--dither", help="Hide banding.")
+@click.option("--halftone", metavar="SCREEN", help="bayer or dots.")
+@click.option("--halftone-levels", type=int, metavar="N", help="Values for each channel.  [default: 2]")
+@_flag("--false-color", help="Show luminance as colours, above a legend.")
+@click.option("--false-color-range", type=float, nargs=2, metavar="LOW HIGH", help="The legend's ends in candelas/m^2.")
+@bit_depth_option
+@outcome_options
+def develop(
+    source: Path,
+    outputs: tuple[Path, ...],
+    bit_depth: Literal[8, 16],
+    as_json: bool,
+    quiet: bool,
+    strict: bool,
+    **options: Any,
+) -> int:
+    """Finish a saved EXR, HDR or PFM without rendering again."""
+    started = time.perf_counter()
+    from raytrace.developing import losses, undeveloped, with_denoising
+    from raytrace.formats.overrides import parse_assignment
+    from raytrace.image.atomic import check_is_no_input
+    from raytrace.image.write import DISPLAY_SUFFIXES, check_output
+
+    outputs = tuple(dict.fromkeys(outputs)) or (Path(f"{source.stem}.png"),)
+    for output in outputs:
+        check_is_no_input(output, source)
+        check_output(output)
+    given = {key: value for key, value in options.items() if value is not None}
+    if "white_balance" in given:
+        with contextlib.suppress(InputError):  # What is not TOML is reported as no colour, under its key.
+            _, given["white_balance"] = parse_assignment(f"image.white_balance={given['white_balance']}")
+    picture = undeveloped(source, given)
+    warnings = picture.warnings + tuple(loss for output in outputs for loss in losses(picture, output))
+    if not any(output.suffix.lower() in DISPLAY_SUFFIXES for output in outputs):
+        idle = (key for key in given if key != "denoise")
+        warnings += tuple(f"{source}: image.{key}: has no effect, since no output is a PNG or JPEG" for key in idle)
+    report_warnings(warnings, strict)
+    picture = with_denoising(picture)
+    save_all(lambda output: picture.save(output, bit_depth=bit_depth), outputs)
+    files = [str(output) for output in outputs]
+    if not quiet:
+        say(f"Saved {', '.join(files)}")
+    if as_json:
+        seconds = {"total": time.perf_counter() - started}
+        show(json.dumps({"outputs": files, "size": picture.rgb.shape[1::-1], "warnings": warnings, "seconds": seconds}))
+    return 0
