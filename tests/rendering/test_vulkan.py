@@ -139,10 +139,12 @@ def test_vulkan_closes_pixels_as_the_cpu_does(tmp_path):
 @needs_vulkan
 def test_vulkan_finds_the_cpus_passes(tmp_path):
     scene, names = Path(__file__).parents[2] / "scenes" / "cornell.toml", ["depth", "object_id", "normal", "direct"]
-    options = "--size", "40x24", "--spp", 8, "--aov", ",".join(names), "--set", "render.path_reuse=false"
+    # Shifted, or pixels' centres would lie exactly on the room's edges, where either wall is right.
+    keys = {"render.path_reuse": False, "camera.shift": [0.007, 0.003]}
+    options = ["--size", "40x24", "--spp", 8, "--aov", ",".join(names)]
+    options += [f"--set={key}={json.dumps(value)}" for key, value in keys.items()]
     done = run("render", scene, *options, "--device", "vulkan", "-o", tmp_path / "gpu.npy")
     assert done.returncode == 0, done.stderr
-    loaded = raytrace.load(scene, {"render.path_reuse": False})
-    cpu = raytrace.render(loaded, spp=8, size=(40, 24), passes=names, device="cpu")
+    cpu = raytrace.render(raytrace.load(scene, keys), spp=8, size=(40, 24), passes=names, device="cpu")
     for name in names:
         assert np.isclose(np.load(tmp_path / f"gpu.{name}.npy"), cpu.passes[name], 1e-3, 1e-4).mean() > 0.99, name
