@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels import devices, stand_in
-from raytrace.kernels.film import GPU_STAGES, add_samples
+from raytrace.kernels.film import GPU_STAGES, add_samples, load_body
 from raytrace.kernels.plan import EVEN_RATE, MOST_RATE, TILE_PIXELS
 from raytrace.kernels.reuse.layout import Trade
 from raytrace.pack.scene import PackedScene
@@ -96,7 +96,12 @@ class Launcher:
     def compile(self) -> None:
         started = time.perf_counter()
         self._announce("starting")
-        announce_once = functools.cache(lambda: self._announce("compiling"))
+
+        @functools.cache
+        def prepare_to_compile() -> None:
+            self._announce("compiling")
+            load_body()
+
         for stage in range(len(self._stand_ins)):
             traits = (*self._features, self._device.is_real_gpu, stage)
             self._stand_ins[stage] = stand_in.start(
@@ -104,7 +109,7 @@ class Launcher:
                 self._features.name + "_gpu" * self._device.is_real_gpu + f"_{stage}",
                 -1 - sum(trait << place for place, trait in enumerate(traits)),
                 functools.partial(self._launch, (0, 0, 0, 0), stage),
-                announce_once,
+                prepare_to_compile,
             )
         self.compile_seconds += time.perf_counter() - started
 

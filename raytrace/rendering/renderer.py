@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -16,10 +16,12 @@ from raytrace.pack.scene import pack_scene, set_seed
 from raytrace.rendering.adaptive import LEAST_SAMPLES
 from raytrace.rendering.film import Film
 from raytrace.rendering.launches import Launcher
-from raytrace.rendering.passes import Surveyor
 from raytrace.rendering.result import Progress, Result, StopReason
 from raytrace.scene.description import Scene
 from raytrace.scene.settings import RenderSettings
+
+if TYPE_CHECKING:
+    from raytrace.rendering.passes import Surveyor
 
 Report = Callable[[Progress], object]
 Stop = Callable[[], bool]
@@ -80,9 +82,8 @@ class Renderer:
         launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
         built = time.perf_counter()
         launcher.compile()
-        surveyor = Surveyor(self.scene, self._packed, self.device, self._threads)
         names = (*image.passes, *GUIDES * denoises) * needs_noise
-        surveyor.compile(names)
+        surveyor = self._surveyor(names) if names else None
         surveyor_seconds = time.perf_counter() - built - launcher.compile_seconds
         compiled, interrupted = launcher.clock(), False
         report(Progress("rendering", 0.0, self.label))
@@ -98,8 +99,15 @@ class Renderer:
             "render": launcher.clock() - compiled,
         }
         result = self._result(film, launcher, settings, interrupted, seconds, film.noise() if needs_noise else None)
-        result = self._with_passes(result, surveyor, names, film) if names else result
+        result = self._with_passes(result, surveyor, names, film) if surveyor else result
         return self._denoised(result, image.passes) if denoises else result
+
+    def _surveyor(self, names: Sequence[str]) -> "Surveyor":
+        from raytrace.rendering.passes import Surveyor
+
+        surveyor = Surveyor(self.scene, self._packed, self.device, self._threads)
+        surveyor.compile(names)
+        return surveyor
 
     def _denoised(self, result: Result, asked: Sequence[str]) -> Result:
         """Keeps only the passes that were `asked` for."""
@@ -112,7 +120,7 @@ class Renderer:
         result.seconds["denoise"] = time.perf_counter() - started
         return replace(result, rgb=rgb, passes=passes)
 
-    def _with_passes(self, result: Result, surveyor: Surveyor, names: Sequence[str], film: Film) -> Result:
+    def _with_passes(self, result: Result, surveyor: "Surveyor", names: Sequence[str], film: Film) -> Result:
         started, passes = time.perf_counter(), surveyor.passes(names, film, result.rgb, result.samples)
         kinds = [kind for kind in ("object", "material") if f"{kind}_id" in names]
         tables = {f"{kind}s": self._packed.identities().names[f"{kind}s"] for kind in kinds}
