@@ -13,8 +13,8 @@ from raytrace.kernels.sampler import INDEX_BITS, TABLED_STEPS
 
 SHUFFLES_FILE = Path(__file__).with_name("sobol_shuffles.npy")
 
-# How much each pair tends to matter. The camera has the pixel, the lens, the time and a spare. The first hit has the
-# point on a light, the choice of light, the direction, and the lobe and roulette.
+# How much each pair tends to matter. The camera has the pixel, the lens, the time and the wavelength. The first hit has
+# the point on a light, the choice of light, the direction, and the lobe and roulette.
 _WEIGHTS = 0.5 * np.array([1.0, 0.4, 0.2, 0.001, 1.0, 0.3, 1.0, 0.4])
 _DECAY = 0.4
 """Of an integrand's variance from one binary digit to the next: a quarter if it is smooth, a half at an edge."""
