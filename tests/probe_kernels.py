@@ -14,10 +14,11 @@ from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import Cell, Guide
 from raytrace.kernels.language import Ints, IVec8s, Ref, Vec3, Vec4, Vec4s, Vec8s, f32, i32, kernel, ti, zeroed
-from raytrace.kernels.layout import LINK_SHIFT, Instance, Material, Settings, view
+from raytrace.kernels.layout import LINK_SHIFT, Instance, Material, Settings
 from raytrace.kernels.lights.lighting import background, emitter_pdf, sample_light
 from raytrace.kernels.lights.prospects import weigh_clusters
 from raytrace.kernels.sampler import draw, pixel_seed, start_sample
+from raytrace.kernels.scene_view import view
 from raytrace.kernels.vectors import FAR
 from raytrace.kernels.workspace import Workspace
 from raytrace.pack.guide import pack_guide, unlearned

@@ -36,6 +36,8 @@ _KEYS = {
     "time_limit": "render.time_limit",
     "noise_target": "render.noise_target",
     "transparent": "image.transparent",
+    "passes": "image.passes",
+    "denoise": "image.denoise",
 }
 
 _OPTIONS = (
@@ -88,7 +90,7 @@ def output_option(source: str) -> Decorator:
 
 
 def load_with(source: Path, options: dict[str, Any], *, lenient: bool = False) -> "Scene":
-    """`options` are those that `scene_options` adds."""
+    """`options` are those that `scene_options` adds, and any more of a command's own that stand for a key."""
     from raytrace.formats.choices import Choices
     from raytrace.formats.load import load_scene
     from raytrace.formats.request import Parts
@@ -106,7 +108,7 @@ def _overrides(options: dict[str, Any]) -> dict[str, object]:
     from raytrace.formats.overrides import parse_assignment
 
     overrides: dict[str, object] = {}
-    named = [(key, options[name]) for name, key in _KEYS.items() if options[name] is not None]
+    named = [(key, options[name]) for name, key in _KEYS.items() if options.get(name) is not None]
     for key, value in [*map(parse_assignment, options["assignments"]), *named]:
         overrides.pop(key, None)
         overrides[key] = value

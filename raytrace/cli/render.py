@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @output_option("scene")
 @scene_options
 @click.option("--aov", "passes", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id.")
-@click.option("--denoise", is_flag=True, help="Remove noise with Open Image Denoise.")
+@click.option("--denoise", is_flag=True, default=None, help="Remove noise with Open Image Denoise.")
 @bit_depth_option
 @device_options
 @outcome_options
@@ -42,7 +42,6 @@ def render(
     source: Path,
     outputs: tuple[Path, ...],
     passes: tuple[str, ...],
-    denoise: bool,
     bit_depth: Literal[8, 16],
     device: str,
     threads: int | None,
@@ -61,12 +60,8 @@ def render(
     outputs = tuple(dict.fromkeys(outputs)) or (Path(f"{unzipped(source).stem}.png"),)
     for output in outputs:
         check_output(output)
-    if passes:
-        names = [name.strip() for each in passes for name in each.split(",")]
-        options["assignments"] += (f"image.passes={json.dumps(names, ensure_ascii=False)}",)
-    if denoise:
-        options["assignments"] += ("image.denoise=true",)
-    scene = load_with(source, options)
+    names = [name.strip() for each in passes for name in each.split(",")]
+    scene = load_with(source, options | {"passes": names or None})
     check_outputs(outputs, scene.description.image.passes)
     report_warnings(scene.warnings, strict)
 

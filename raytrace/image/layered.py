@@ -14,7 +14,7 @@ from raytrace.errors import InputError, Warn
 from raytrace.image.checks import clean_floats
 from raytrace.image.exr_read import exr_contents
 from raytrace.image.hdr_read import decode_hdr
-from raytrace.image.passes import CHANNELS, Names, Passes
+from raytrace.image.passes import CHANNELS, NAMES_ATTRIBUTE, Names, Passes
 from raytrace.image.pfm import pfm_values
 from raytrace.image.read import file_bytes, format_of
 
@@ -58,5 +58,5 @@ def read_layered(path: Path, wanted: Collection[str], warn: Warn) -> Layered:
 
 def _names(header: dict[str, Any]) -> Names:
     with contextlib.suppress(KeyError, TypeError, ValueError):
-        return json.loads(header["raytrace/names"])
+        return json.loads(header[NAMES_ATTRIBUTE])
     return {}

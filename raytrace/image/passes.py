@@ -21,6 +21,7 @@ CHANNELS |= dict.fromkeys(("position", "normal"), list("XYZ")) | {"uv": list("UV
 CHANNELS |= dict.fromkeys(("albedo", "direct", "indirect", "variance"), list("RGB"))
 LIGHT = ("direct", "indirect")
 """A PNG shows these as it does the picture."""
+NAMES_ATTRIBUTE = "raytrace/names"
 _MOST = 2**16 - 1
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import Warn
+from raytrace.scene.blackbody import LUMINANCE
 
 Matrix = NDArray[np.float64]
 
@@ -46,7 +47,8 @@ def to_rec709(rgb: NDArray[np.float32], primaries: Sequence[float]) -> NDArray[n
 
 
 def luminance(rgb: NDArray[np.float32]) -> NDArray[np.float32]:
-    return 0.2126 * rgb[..., 0] + 0.7152 * rgb[..., 1] + 0.0722 * rgb[..., 2]
+    red, green, blue = LUMINANCE
+    return red * rgb[..., 0] + green * rgb[..., 1] + blue * rgb[..., 2]
 
 
 def white_balanced(rgb: NDArray[np.float32], white: Sequence[float]) -> NDArray[np.float32]:

@@ -11,7 +11,17 @@ from raytrace.image.display import NO_STEPS, Steps, display_pixels
 from raytrace.image.exr_write import encode_exr
 from raytrace.image.hdr_write import encode_hdr
 from raytrace.image.jpeg_write import encode_jpeg
-from raytrace.image.passes import LIGHT, Names, Passes, beside, encode_names, encode_npy, exr_channels, side_files
+from raytrace.image.passes import (
+    LIGHT,
+    NAMES_ATTRIBUTE,
+    Names,
+    Passes,
+    beside,
+    encode_names,
+    encode_npy,
+    exr_channels,
+    side_files,
+)
 from raytrace.image.pfm import encode_pfm
 from raytrace.image.png_write import encode_png
 from raytrace.image.saved import Saved
@@ -50,7 +60,7 @@ def write_image(
     if alpha is not None and alpha.shape != rgb.shape[:2]:
         raise ValueError(f"alpha must have the shape {rgb.shape[:2]}, not {alpha.shape}")
     if suffix == ".exr":
-        data = encode_exr(rgb, alpha, exr_channels(passes), {"raytrace/names": encode_names(names)} if names else {})
+        data = encode_exr(rgb, alpha, exr_channels(passes), {NAMES_ATTRIBUTE: encode_names(names)} if names else {})
     elif suffix == ".hdr":
         data = encode_hdr(rgb)
     elif suffix == ".pfm":

@@ -4,7 +4,8 @@ from raytrace.kernels.bsdf import beckmann, ggx
 from raytrace.kernels.bsdf.recipes import make_bsdf
 from raytrace.kernels.bsdf.response import respond
 from raytrace.kernels.language import Ints, Vec3, Vec4s, Vec8s, f32, i32, kernel, macro, ti
-from raytrace.kernels.layout import Arrays, Features, Material, SceneView
+from raytrace.kernels.layout import Material
+from raytrace.kernels.scene_view import Arrays, Features, SceneView
 
 _Row = ti.types.vector(8, f32)
 

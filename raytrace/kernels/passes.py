@@ -1,13 +1,15 @@
 """The kernel that finds what the camera sees, as against how it is lit."""
 
 from raytrace.kernels.camera import camera_ray, ray_through, view_axis
+from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, owner_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.language import Ints, IVec8s, Ref, Vec2, Vec3, Vec8s, f32, func, i32, kernel, ti, zeroed
-from raytrace.kernels.layout import BOUNDARY, CONDUCTOR, FLIPPED, HIDDEN_BACK, NEEDS_UV, Material, view
+from raytrace.kernels.layout import BOUNDARY, CONDUCTOR, HIDDEN_BACK, NEEDS_UV, Material
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.sampler import draw, pixel_seed, start_sample
-from raytrace.kernels.shading import mapped_normal
+from raytrace.kernels.scene_view import view
+from raytrace.kernels.shading import is_front, mapped_normal
 from raytrace.kernels.vectors import dot, sign, square
 from raytrace.kernels.workspace import Workspace
 
@@ -47,7 +49,7 @@ def _look(scene: Ref, work: Ref, owners: Ref, centres: Ref, sums: Ref, pixel: i3
         choice, cut = ti.select(sample == CENTRE, Vec2(0.5, 0.4999), u.xy)
         fetch_material(scene, work, stored.address, surface, choice)
         material, facing = Material(work.material, 0), -sign(dot(ray.direction, surface.normal))
-        is_hidden = material.flags & HIDDEN_BACK != 0 and (facing > 0.0) == (material.flags & FLIPPED != 0)
+        is_hidden = material.flags & HIDDEN_BACK != 0 and not is_front(material, facing)
         if material.opacity > cut and material.flags & BOUNDARY == 0 and not is_hidden:
             if sample == CENTRE:
                 distance = hit.distance - hit.handicap
@@ -57,7 +59,7 @@ def _look(scene: Ref, work: Ref, owners: Ref, centres: Ref, sums: Ref, pixel: i3
             else:
                 sums[pixel] = sums[pixel] + _Row(mapped_normal(surface, material) * facing, _albedo(material), 0.0, 0.0)
             break
-        ray.near = hit.distance + 0.6 * ti.abs(hit.handicap)
+        ray.near = beyond(hit)
 
 
 @func

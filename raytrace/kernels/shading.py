@@ -3,8 +3,17 @@
 from raytrace.kernels import warps
 from raytrace.kernels.bsdf import dielectric
 from raytrace.kernels.bsdf.recipes import is_smooth
-from raytrace.kernels.language import Mat3, Ref, Vec2, Vec3, f32, func
-from raytrace.kernels.layout import BOUNDARY, GLASS, HAS_BUMP_MAP, HAS_NORMAL_MAP, LAMBERT, NEEDS_TANGENTS, THIN
+from raytrace.kernels.language import Expr, Mat3, Ref, Vec2, Vec3, f32, func, macro, ti
+from raytrace.kernels.layout import (
+    BOUNDARY,
+    FLIPPED,
+    GLASS,
+    HAS_BUMP_MAP,
+    HAS_NORMAL_MAP,
+    LAMBERT,
+    NEEDS_TANGENTS,
+    THIN,
+)
 from raytrace.kernels.vectors import (
     basis,
     cross,
@@ -18,6 +27,18 @@ from raytrace.kernels.vectors import (
     reflect,
     sign,
 )
+
+
+@macro
+def is_front(material: Expr, facing: Expr) -> Expr:
+    """`facing` is positive if the true normal faces the ray."""
+    return (facing > 0.0) != (material.flags & FLIPPED != 0)
+
+
+@func
+def glass_share(material: Ref) -> f32:
+    share = ti.select(material.kind == GLASS, 1.0, (1.0 - material.metallic) * material.transmission)
+    return ti.select(material.kind == LAMBERT, 0.0, share)
 
 
 @func

@@ -9,7 +9,7 @@ from raytrace.kernels import layout
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.links import Links
 from raytrace.pack.measured import pack_measured
-from raytrace.pack.recipes import flags_of, recipe
+from raytrace.pack.recipes import flags_of, has_inside, recipe
 from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker, Use
 from raytrace.scene.assets import Assets
@@ -95,11 +95,10 @@ def _mixed(mix: Mix, scene: Scene) -> list[Material]:
     return [scene.description.materials[name].model_copy(update=shared) for name in mix.materials]
 
 
-def _rank(fields: dict[str, Any], flags: int) -> int:
-    has_inside = fields["kind"] == layout.GLASS or np.any(fields.get("transmission")) or flags & layout.SUBSURFACE
+def _rank(material: Material, flags: int) -> int:
     # A floor that coincides with the bottom of a box of smoke must come first, or its light would start outside.
     is_on_top = flags & layout.EMITS or flags & (layout.SEE_THROUGH | layout.BOUNDARY) == layout.SEE_THROUGH
-    return layout.ON_TOP * bool(is_on_top) | layout.OF_GLASS * bool(has_inside and not flags & layout.THIN)
+    return layout.ON_TOP * bool(is_on_top) | layout.OF_GLASS * has_inside(material)
 
 
 class MaterialPacker:
@@ -139,7 +138,7 @@ class MaterialPacker:
         has_glowing_part = any(each.flags & layout.EMITS for each in parts)
         self.are_all_sampled &= exitance > 0 or not (flags & layout.EMITS or has_glowing_part)
         address = self._store.add(layout.Material, flags=flags, **fields | self._spectral(fields))
-        return PackedMaterial(address, flags, exitance, glow, _rank(fields, flags))
+        return PackedMaterial(address, flags, exitance, glow, _rank(material, flags))
 
     def _spectral(self, fields: dict[str, Any]) -> dict[str, Any]:
         """The colours keep their RGB, which is what paths trade in."""

@@ -7,8 +7,9 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import Arrays, Features, GoniometricLight, MotionKey, Settings
+from raytrace.kernels.layout import GoniometricLight, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
+from raytrace.kernels.scene_view import Arrays, Features
 from raytrace.pack.air import haze_fields, media_fields
 from raytrace.pack.albedo_tables import stored_albedos
 from raytrace.pack.bands import SpectrumPacker
@@ -114,10 +115,10 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     is_classic = is_local or has_tricks or materials.has_classic or store.holds(GoniometricLight)
     is_spectral, is_plain = spectra.bands != 0, len(geometry.instances) == 1 and materials.are_all_plain
     is_general = moves or is_simple or is_classic or has_media or is_spectral or not is_plain
+    is_independent, is_split = render.sampler == "independent", bool({"direct", "indirect"} & set(image.passes))
     features = Features(
-        is_general, moves, is_simple, is_classic, render.sampler == "independent", has_media, is_spectral, is_local
+        is_general, moves, is_simple, is_classic, is_independent, has_media, is_spectral, is_local, is_split
     )
-    features = features._replace(split=bool({"direct", "indirect"} & set(image.passes)))
     identities = cache(partial(identities_of, scene.description, placements, geometry.first_owners))
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     glows = np.reshape(sorted(materials.glows), (-1, 3))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels import devices, passes, stand_in
-from raytrace.kernels.layout import Features
+from raytrace.kernels.scene_view import Features
 from raytrace.pack.scene import PackedScene
 from raytrace.pack.store import aligned_zeros
 from raytrace.rendering.film import Film

@@ -11,7 +11,7 @@ import numpy as np
 from raytrace.image.denoise import GUIDES, denoised
 from raytrace.image.error import darkness_warning
 from raytrace.kernels import cache, devices
-from raytrace.kernels.layout import Arrays
+from raytrace.kernels.scene_view import Arrays
 from raytrace.pack.scene import pack_scene, set_seed
 from raytrace.rendering.adaptive import LEAST_SAMPLES
 from raytrace.rendering.film import Film

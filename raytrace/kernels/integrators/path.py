@@ -3,7 +3,7 @@
 from raytrace.kernels.bsdf.response import sketch_towards
 from raytrace.kernels.bsdf.sketch import Sketch
 from raytrace.kernels.camera import camera_ray
-from raytrace.kernels.geometry.ray import Hit, Ray
+from raytrace.kernels.geometry.ray import Hit, Ray, beyond
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.cells import cell_at, is_guided
@@ -16,7 +16,7 @@ from raytrace.kernels.integrators.state import Shadow
 from raytrace.kernels.integrators.travel import add_light, arrive, bounces_of, leave_scene, set_out, stops_at
 from raytrace.kernels.integrators.volumes import cross_medium
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, func, i32, ti, zeroed
-from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, SEE_THROUGH, Material
+from raytrace.kernels.layout import EMITS, EMITS_BACK, HIDDEN_BACK, SEE_THROUGH, Material
 from raytrace.kernels.lights.lighting import background, emitter_pdf, mis_weight
 from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
@@ -25,7 +25,7 @@ from raytrace.kernels.media.flight import Flight, take_off
 from raytrace.kernels.media.start import was_inside
 from raytrace.kernels.reuse.offers import NOT_TRADING, SEEKING, close_trade, note_found
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import shading_frame
+from raytrace.kernels.shading import is_front, shading_frame
 from raytrace.kernels.spectral import as_rgb, lift_material
 from raytrace.kernels.vectors import apply, as_bits, dot, fmax, is_finite, largest, mean, sign, smallest
 
@@ -70,13 +70,13 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sa
     if ti.static(scene.general):
         fetch_material(scene, work, stored.address, surface, choice)
     material = Material(work.material, 0) if ti.static(scene.general) else stored
-    from_front = (facing > 0.0) != (material.flags & FLIPPED != 0)
+    from_front = is_front(material, facing)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
     wo = apply(frame, -ray.direction)
     if ti.static(scene.spectral):
         _sketch_in_rgb(scene, path, material, wo, from_front)
         lift_material(scene, work, surface)
-    start, ray.near = ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
+    start, ray.near = ray.near, beyond(hit)
     if was_inside(scene, work, path.bodies, surface, material, from_front):
         ray.near = start
     elif from_front or path.bounces > 0 or path.is_waiting or material.flags & HIDDEN_BACK == 0:

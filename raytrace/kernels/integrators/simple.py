@@ -5,20 +5,21 @@ It has no light samples, no weights between strategies, no guiding and no reuse.
 
 from raytrace.kernels.bsdf.response import respond
 from raytrace.kernels.camera import camera_ray
+from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.integrators.dispersion import disperse
 from raytrace.kernels.integrators.travel import add_light, arrive, bounces_of, depart, leave_scene, set_out, stops_at
 from raytrace.kernels.language import Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
-from raytrace.kernels.layout import EMITS, EMITS_BACK, FLIPPED, HIDDEN_BACK, Material
+from raytrace.kernels.layout import EMITS, EMITS_BACK, HIDDEN_BACK, Material
 from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.media.flight import Flight, land, take_off
 from raytrace.kernels.media.start import was_inside
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import shading_frame
+from raytrace.kernels.shading import is_front, shading_frame
 from raytrace.kernels.spectral import as_rgb, lift_material
 from raytrace.kernels.vectors import apply, dot, fmax, is_finite, largest, sign
 
@@ -41,12 +42,12 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
     choice = choices.w
     fetch_material(scene, work, stored.address, surface, choice)
     material, facing = Material(work.material, 0), -sign(dot(ray.direction, surface.normal))
-    from_front = (facing > 0.0) != (material.flags & FLIPPED != 0)
+    from_front = is_front(material, facing)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
     wo = apply(frame, -ray.direction)
     if ti.static(scene.spectral):
         lift_material(scene, work, surface)
-    start, ray.near = ray.near, hit.distance + 0.6 * ti.abs(hit.handicap)
+    start, ray.near = ray.near, beyond(hit)
     if was_inside(scene, work, path.bodies, surface, material, from_front):
         ray.near = start
     elif from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:

@@ -1,6 +1,7 @@
 """All the lights together: sampling one of them, and weighing what a scattered ray finds."""
 
 from raytrace.kernels.geometry.motion import pose_at
+from raytrace.kernels.geometry.ray import box_span
 from raytrace.kernels.guiding.layout import Cell, guide_of
 from raytrace.kernels.guiding.portals import sample_portal
 from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, bind, f32, func, i32, macro, ti, zeroed
@@ -35,12 +36,9 @@ from raytrace.kernels.vectors import (
     dot,
     fmax,
     fmin,
-    largest,
     length,
     length_squared,
-    nonzero,
     normalize,
-    smallest,
     square,
 )
 
@@ -71,9 +69,8 @@ def choices(scene: Expr) -> Expr:
 
 @func
 def may_find_light(scene: Ref, origin: Ref, direction: Ref) -> Bool:
-    scale = 1.0 / nonzero(direction, 1e-18)
-    low, high = (scene.settings.lamps_low - origin) * scale, (scene.settings.lamps_high - origin) * scale
-    return fmax(largest(fmin(low, high)), 0.0) <= 1.001 * smallest(fmax(low, high))
+    enters, leaves = box_span(scene.settings.lamps_low, scene.settings.lamps_high, origin, direction)
+    return fmax(enters, 0.0) <= 1.001 * leaves
 
 
 @func

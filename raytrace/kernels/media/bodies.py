@@ -1,9 +1,10 @@
 """The medium that a ray is in."""
 
+from raytrace.kernels.geometry.ray import box_span
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, struct, ti, zeroed
 from raytrace.kernels.layout import SUBSURFACE, Air
 from raytrace.kernels.spectral import shaped
-from raytrace.kernels.vectors import clamp, fmax, fmin, largest, nonzero, polynomial, smallest, square
+from raytrace.kernels.vectors import clamp, fmax, fmin, largest, polynomial, square
 
 _LEAST_STEP = 200.0
 """Of a walk, in the surface's rounding errors. It would start too deep to find its way out."""
@@ -95,9 +96,8 @@ def span_of(scene: Ref, bodies: Ref, ray: Ref, far: f32) -> Vec2:
     """The distances between which the ray is in its medium. The air's ends at its box."""
     start, end = ray.near, fmin(far, 1e15)
     if bodies.depth == 0:
-        scale = 1.0 / nonzero(ray.direction, 1e-18)
-        low, high = (scene.settings.air_low - ray.origin) * scale, (scene.settings.air_high - ray.origin) * scale
-        start, end = fmax(start, largest(fmin(low, high))), fmin(end, smallest(fmax(low, high)))
+        enters, leaves = box_span(scene.settings.air_low, scene.settings.air_high, ray.origin, ray.direction)
+        start, end = fmax(start, enters), fmin(end, leaves)
     return Vec2(fmin(start, 1e15), fmax(fmin(start, 1e15), end))
 
 

@@ -1,12 +1,14 @@
 """The bodies that a path starts in. They are those whose way out it would meet without a way in."""
 
+from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.language import Bool, Ref, func, ti, zeroed
-from raytrace.kernels.layout import FLIPPED, HOLDS_MEDIUM, Material
+from raytrace.kernels.layout import HOLDS_MEDIUM, Material
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.media.bodies import Bodies, Medium, air, cross, medium_of
 from raytrace.kernels.sampler import draw
+from raytrace.kernels.shading import is_front
 from raytrace.kernels.spectral import lift_material
 from raytrace.kernels.vectors import dot
 
@@ -22,7 +24,7 @@ def bodies_at_start(scene: Ref, work: Ref, sampler: Ref, camera_ray: Ref, time: 
         stored = Material(scene.records, material_of(scene, hit))
         if stored.flags & HOLDS_MEDIUM:
             surface = surface_at(scene, ray, hit, time, stored.flags)
-            entered += ti.select((dot(ray.direction, surface.normal) < 0.0) != (stored.flags & FLIPPED != 0), 1, -1)
+            entered += ti.select(is_front(stored, -dot(ray.direction, surface.normal)), 1, -1)
             if entered < 0:
                 u, _ = draw(scene, work, sampler, -1 - bodies.depth)
                 choice = u.x
@@ -33,7 +35,7 @@ def bodies_at_start(scene: Ref, work: Ref, sampler: Ref, camera_ray: Ref, time: 
                 if bodies.depth == 0:
                     bodies.inner, bodies.outer = bodies.outer, zeroed(Medium)
                 entered, bodies.depth = 0, bodies.depth + 1
-        ray.near = hit.distance + 0.6 * ti.abs(hit.handicap)
+        ray.near = beyond(hit)
     return bodies
 
 

@@ -1,6 +1,7 @@
 """The colour of one sample."""
 
 from raytrace.kernels.camera import camera_ray, view_axis
+from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
@@ -14,7 +15,6 @@ from raytrace.kernels.layout import (
     BLACK_BACK,
     EMITS,
     EMITS_BACK,
-    FLIPPED,
     HIDDEN_BACK,
     ORTHOGRAPHIC,
     Camera,
@@ -24,7 +24,7 @@ from raytrace.kernels.lights.ambient import ambient_color, ambient_light
 from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import shading_frame
+from raytrace.kernels.shading import is_front, shading_frame
 from raytrace.kernels.vectors import (
     FAR,
     apply,
@@ -65,7 +65,7 @@ def _frame_about(normal: Ref, tangent: Ref) -> Mat3:
 def _reflected(scene: Ref, work: Ref, spare: Ref, ray: Ref, hit: Ref, surface: Ref, time: f32, u: Ref) -> Vec3:
     """The material is in the workspace. Its textures are read at the hit, wherever the light is found."""
     material, facing = Material(work.material, 0), -sign(dot(ray.direction, surface.normal))
-    from_front, outward = (facing > 0.0) != (material.flags & FLIPPED != 0), surface.normal * facing
+    from_front, outward = is_front(material, facing), surface.normal * facing
     tangent = apply_transposed(shading_frame(scene, surface, material, facing, -ray.direction), Vec3(1.0, 0.0, 0.0))
     work.links_to_lights = material.links_to_lights
     ambient, result = ambient_light(scene, work), Vec3(0.0)
@@ -97,7 +97,7 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
     choice = u.z
     fetch_material(scene, work, stored.address, surface, choice)
     material, cosine = Material(work.material, 0), -dot(ray.direction, surface.normal)
-    from_front = (cosine > 0.0) != (material.flags & FLIPPED != 0)
+    from_front = is_front(material, cosine)
     if from_front or material.flags & HIDDEN_BACK == 0:
         passed = clearness(material, cosine)
         clarity = veil(scene, work, path, ray, hit.distance, passed)
@@ -106,7 +106,7 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
             light += _reflected(scene, work, spare, ray, hit, surface, path.time, u_light)
         path.light += path.throughput * light * (material.opacity * clarity)
         path.throughput *= passed
-    ray.near = hit.distance + 0.6 * ti.abs(hit.handicap)
+    ray.near = beyond(hit)
 
 
 @func

@@ -1,19 +1,14 @@
 """What passes straight through surfaces. Glass blends as a pane does, and bends nothing."""
 
 from raytrace.kernels.bsdf import dielectric
-from raytrace.kernels.geometry.ray import Ray
+from raytrace.kernels.geometry.ray import Ray, beyond
 from raytrace.kernels.geometry.surface import leave_from, material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import GLASS, LAMBERT, THIN, Material
+from raytrace.kernels.layout import THIN, Material
 from raytrace.kernels.materials import fetch_material
+from raytrace.kernels.shading import glass_share
 from raytrace.kernels.vectors import FAR, direction_and_length, dot, fmax, largest
-
-
-@func
-def glass_share(material: Ref) -> f32:
-    share = ti.select(material.kind == GLASS, 1.0, (1.0 - material.metallic) * material.transmission)
-    return ti.select(material.kind == LAMBERT, 0.0, share)
 
 
 @func
@@ -44,5 +39,5 @@ def visibility(
         blocker = surface_at(scene, ray, hit, time, stored.flags)
         fetch_material(scene, spare, stored.address, blocker, choice)
         result *= clearness(Material(spare.material, 0), dot(ray.direction, blocker.normal))
-        ray.near = hit.distance + 0.6 * ti.abs(hit.handicap)
+        ray.near = beyond(hit)
     return result
