@@ -24,6 +24,7 @@ bench: .venv/installed
 gallery: .venv/installed
 	$(BIN)/python docs/gallery.py
 	$(BIN)/python docs/finishing_pictures.py
+	$(BIN)/python docs/film_pictures.py
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -17,7 +17,7 @@ VARIANTS = {
     "metamers": {"_rgb": {"render.spectral": False}},
 }
 
-paths = [Path(word) for word in sys.argv[1:]] or sorted(SCENES.glob("*.toml"))
+paths = [Path(word) for word in sys.argv[1:]] or sorted(set(SCENES.glob("*.toml")) - {SCENES / "still_life.toml"})
 for path in paths:
     for suffix, changes in ({"": {}} | VARIANTS.get(path.stem, {})).items():
         scene = raytrace.load(path, changes)

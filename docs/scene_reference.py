@@ -25,7 +25,7 @@ from raytrace.scene.materials import MATERIAL_KINDS
 from raytrace.scene.metals import METALS
 from raytrace.scene.objects import OBJECT_KINDS, Placed
 from raytrace.scene.problems import shown
-from raytrace.scene.settings import ImageSettings, RenderSettings
+from raytrace.scene.settings import Background, ImageSettings, RenderSettings
 from raytrace.scene.surface import Surface
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
 from raytrace.scene.values import LARGEST, Matrix, Table
@@ -102,6 +102,8 @@ def _docstrings(owner: type) -> dict[str, str]:
 def _value(annotation: Any) -> str:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
+        if get_args(Background)[1] in arguments:
+            return "colour or file"
         if get_args(Matrix)[1] in arguments:
             return "3 or 4 rows of 4 numbers"
         for kind, name in (Color, "colour"), (Glow, "colour"), (Reflectance, "reflectance"):

@@ -12,12 +12,14 @@ from raytrace.errors import DeviceError, InputError, OutputError, RaytraceError
 if TYPE_CHECKING:
     from raytrace.api import Progress, Result, Scene, load, render
     from raytrace.developing import Developed, develop
+    from raytrace.merging import merge
     from raytrace.verify.checks import Convergence, Verdict, assert_converges, converge, converge_suite
     from raytrace.verify.comparison import Comparison, compare
 
 _HOMES = {
     "raytrace.api": ("Progress", "Result", "Scene", "load", "render"),
     "raytrace.developing": ("Developed", "develop"),
+    "raytrace.merging": ("merge",),
     "raytrace.verify.checks": ("Convergence", "Verdict", "assert_converges", "converge", "converge_suite"),
     "raytrace.verify.comparison": ("Comparison", "compare"),
 }
@@ -39,6 +41,7 @@ __all__ = [
     "converge_suite",
     "develop",
     "load",
+    "merge",
     "render",
 ]
 

@@ -8,7 +8,9 @@ from typing import Any
 from raytrace.formats.choices import Choices
 from raytrace.formats.load import load_scene, scene_from_dict, with_given
 from raytrace.formats.request import Parts
+from raytrace.image.atomic import check_writable_as
 from raytrace.image.denoise import check_denoiser
+from raytrace.image.write import DISPLAY_SUFFIXES
 from raytrace.rendering import check_device
 from raytrace.rendering.result import Progress, Result
 from raytrace.scene.description import Scene
@@ -47,15 +49,18 @@ def render(
     noise_target: float | None = None,
     passes: Sequence[str] | None = None,
     denoise: bool | None = None,
+    crop: tuple[int, int, int, int] | None = None,
+    preview: str | PathLike[str] | None = None,
     device: str = "auto",
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Renders a scene. The first seven options take the place of the scene's own.
+    """Renders a scene. The first eight options take the place of the scene's own.
 
     `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
     are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
+    `preview` is a PNG or JPEG to rewrite as it goes.
     """
     check_device(device, threads)
     given = {
@@ -66,12 +71,18 @@ def render(
         "render.noise_target": noise_target,
         "image.passes": passes,
         "image.denoise": denoise,
+        "image.crop": crop,
     }
     scene = with_given(scene, given)
     if scene.description.image.denoise:
         check_denoiser(scene.source)
+    if preview is not None:
+        check_writable_as(Path(preview), "a preview", DISPLAY_SUFFIXES)
     # Importing Taichi takes time, and bad input is reported without it.
+    from raytrace.rendering.preview import Preview
     from raytrace.rendering.renderer import Renderer
 
     report = progress or (lambda _: None)
-    return Renderer(scene, device, threads, report).render(scene.description.render, report, stop or (lambda: False))
+    window = None if preview is None else Preview(Path(preview), scene.description.image)
+    renderer = Renderer(scene, device, threads, report)
+    return renderer.render(scene.description.render, report, stop or (lambda: False), window)

@@ -9,6 +9,7 @@ from raytrace.scene.camera import Camera
 from raytrace.scene.description import Scene
 from raytrace.scene.instances import instances_of, reach_of
 from raytrace.scene.lights import AreaLight
+from raytrace.scene.views import opencv_cameras
 
 
 def inspect_scene(scene: Scene) -> dict[str, Any]:
@@ -24,8 +25,9 @@ def inspect_scene(scene: Scene) -> dict[str, Any]:
         bounds = {"min": (0.0 - reach[:3]).tolist(), "max": reach[3:].tolist()}
     return {
         "size": list(description.image.size),
-        "view": _camera(description.camera),
-        "cameras": {name: _camera(camera) for name, camera in description.cameras.items()},
+        "view": _camera(description.camera.posed),
+        "opencv": opencv_cameras(description),
+        "cameras": {name: _camera(camera.posed) for name, camera in description.cameras.items()},
         "objects": sum(len(each.matrices) for each in instances),
         "meshes": len(meshes),
         "triangles": sum(triangles_of(each) * len(each.matrices) for each in instances) + 2 * panels,

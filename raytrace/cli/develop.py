@@ -1,16 +1,26 @@
 """`raytrace develop`."""
 
-import contextlib
 import json
 import time
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
 from raytrace.cli.console import report_warnings, save_all, say, show
-from raytrace.cli.options import FILE, Decorator, bit_depth_option, outcome_options, output_option
-from raytrace.errors import InputError
+from raytrace.cli.options import (
+    FILE,
+    Decorator,
+    Value,
+    background_option,
+    bit_depth_option,
+    outcome_options,
+    output_option,
+)
+
+if TYPE_CHECKING:
+    from raytrace import Developed
 
 
 def _flag(*names: str, help: str) -> Decorator:
@@ -23,7 +33,7 @@ def _flag(*names: str, help: str) -> Decorator:
 @_flag("--denoise", help="Remove noise, guided by the albedo and normal layers.")
 @click.option("--exposure", type=float, metavar="STOPS", help="Brighten or darken.")
 @_flag("--auto-exposure", help="Meter the picture first.")
-@click.option("--white-balance", metavar="KELVIN|COLOR", help="The light to show as white.")
+@click.option("--white-balance", type=Value(), metavar="KELVIN|COLOR", help="The light to show as white.")
 @click.option("--tonemap", metavar="NAME", help="soft, clamp, reinhard, filmic or neutral.  [default: soft]")
 @_flag("--monochrome", help="Show luminance as grey.")
 @_flag("--fxaa", help="Smooth jagged edges.")
@@ -32,6 +42,7 @@ def _flag(*names: str, help: str) -> Decorator:
 @click.option("--halftone-levels", type=int, metavar="N", help="Values for each channel.  [default: 2]")
 @_flag("--false-color", help="Show luminance as colours, above a legend.")
 @click.option("--false-color-range", type=float, nargs=2, metavar="LOW HIGH", help="The legend's ends in candelas/m^2.")
+@background_option
 @bit_depth_option
 @outcome_options
 def develop(
@@ -46,7 +57,6 @@ def develop(
     """Finish a saved EXR, HDR or PFM without rendering again."""
     started = time.perf_counter()
     from raytrace.developing import losses, undeveloped, with_denoising
-    from raytrace.formats.overrides import parse_assignment
     from raytrace.image.atomic import check_is_no_input
     from raytrace.image.write import DISPLAY_SUFFIXES, check_output
 
@@ -55,21 +65,32 @@ def develop(
         check_is_no_input(output, source)
         check_output(output)
     given = {key: value for key, value in options.items() if value is not None}
-    if "white_balance" in given:
-        with contextlib.suppress(InputError):  # What is not TOML is reported as no colour, under its key.
-            _, given["white_balance"] = parse_assignment(f"image.white_balance={given['white_balance']}")
     picture = undeveloped(source, given)
     warnings = picture.warnings + tuple(loss for output in outputs for loss in losses(picture, output))
     if not any(output.suffix.lower() in DISPLAY_SUFFIXES for output in outputs):
-        idle = (key for key in given if key != "denoise")
+        idle = (key for key in given if key not in ("denoise", "background"))
         warnings += tuple(f"{source}: image.{key}: has no effect, since no output is a PNG or JPEG" for key in idle)
     report_warnings(warnings, strict)
-    picture = with_denoising(picture)
-    save_all(lambda output: picture.save(output, bit_depth=bit_depth), outputs)
-    files = [str(output) for output in outputs]
+    save_picture(with_denoising(picture), outputs, bit_depth, warnings, started, as_json=as_json, quiet=quiet)
+    return 0
+
+
+def save_picture(
+    picture: "Developed",
+    outputs: Sequence[Path],
+    bit_depth: Literal[8, 16],
+    warnings: Sequence[str],
+    started: float,
+    *,
+    as_json: bool,
+    quiet: bool,
+    **more: object,
+) -> None:
+    """`more` goes into the JSON."""
+    files: list[str] = []
+    save_all(lambda output: files.extend(map(str, picture.save(output, bit_depth=bit_depth).files)), outputs)
     if not quiet:
         say(f"Saved {', '.join(files)}")
     if as_json:
-        seconds = {"total": time.perf_counter() - started}
-        show(json.dumps({"outputs": files, "size": picture.rgb.shape[1::-1], "warnings": warnings, "seconds": seconds}))
-    return 0
+        facts = {"outputs": files, "size": picture.rgb.shape[1::-1], **more, "warnings": warnings}
+        show(json.dumps(facts | {"seconds": {"total": time.perf_counter() - started}}))

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from raytrace.cli.console import EXIT_BAD_INPUT, say
+from raytrace.cli import records
+from raytrace.cli.console import EXIT_BAD_INPUT, say, show
 from raytrace.cli.options import FILE, load_with, scene_options
 from raytrace.errors import InputError, printable
 
@@ -15,12 +16,15 @@ _MOST_NAMES = 8
 
 
 @click.command()
-@click.argument("source", metavar="SCENE", type=FILE)
+@click.argument("source", metavar="SCENE|IMAGE", type=FILE)
 @scene_options
 @click.option("--json", "as_json", is_flag=True, help="Print the report as one JSON object.")
 @click.option("--strict", is_flag=True, help="Make warnings errors.")
 def inspect(source: Path, as_json: bool, strict: bool, **options: Any) -> int:
-    """Check a scene and list what it holds, without rendering."""
+    """Check a scene and list what it holds, without rendering; or say how a picture was made."""
+    if source.suffix.lower() in records.SUFFIXES:
+        _print(record := records.report_on(source), records.rows_of(record), as_json)
+        return 0
     from raytrace.inspection import inspect_scene
 
     report, error = inspect_scene(load_with(source, options, lenient=True)), None
@@ -32,14 +36,14 @@ def inspect(source: Path, as_json: bool, strict: bool, **options: Any) -> int:
             error = str(refusal)
     if strict and report["warnings"] and not error:
         error = f"{source}: its warnings are made errors by --strict"
-    if as_json:
-        click.echo(json.dumps(report | {"valid": error is None, "error": error}))
-    else:
-        for label, text in _rows(report):
-            click.echo(f"{label:<11}{printable(text)}")
+    _print(report | {"valid": error is None, "error": error}, _rows(report), as_json)
     if error:
         say(f"error: {error}")
     return EXIT_BAD_INPUT if error else 0
+
+
+def _print(report: dict[str, Any], rows: Iterator[tuple[str, str]], as_json: bool) -> None:
+    show(json.dumps(report) if as_json else "\n".join(f"{label:<11}{printable(text)}" for label, text in rows))
 
 
 def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -11,18 +11,21 @@ from raytrace.cli.convert import convert
 from raytrace.cli.develop import develop
 from raytrace.cli.inspect import inspect
 from raytrace.cli.material import material
+from raytrace.cli.merge import merge
 from raytrace.cli.render import render
 from raytrace.errors import InputError, RaytraceError
+from raytrace.version import VERSION
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="raytrace")
+@click.version_option(VERSION)
 def raytrace() -> None:
     """An offline physically based ray tracer."""
 
 
 raytrace.add_command(render)
 raytrace.add_command(develop)
+raytrace.add_command(merge)
 raytrace.add_command(converge)
 raytrace.add_command(compare)
 raytrace.add_command(material)

@@ -1,5 +1,6 @@
 """Options that several commands share. Those that change a scene become overrides of its keys."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from raytrace.errors import InputError
 from raytrace.rendering import DEVICES
 
 if TYPE_CHECKING:
@@ -27,6 +29,32 @@ class Size(click.ParamType):
         return [int(side) for side in match.groups()]
 
 
+class Crop(click.ParamType):
+    name = "LEFT,TOP,RIGHT,BOTTOM"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[int]:
+        text, number = "".join(value.split()), "([0-9]{1,12})"
+        if match := re.fullmatch(",".join([number] * 4), text):
+            return [int(edge) for edge in match.groups()]
+        if not (match := re.fullmatch(rf"{number}[xX×]{number}\+{number}\+{number}", text)):
+            self.fail(f"{value!r} is not left,top,right,bottom in pixels, nor WxH+LEFT+TOP", param, ctx)
+        width, height, left, top = map(int, match.groups())
+        return [left, top, left + width, top + height]
+
+
+class Value(click.ParamType):
+    """As `--set` takes it. What is not TOML stays text, and is reported under its key."""
+
+    name = "VALUE"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        from raytrace.formats.assignments import parse_assignment
+
+        with contextlib.suppress(InputError):
+            return parse_assignment(f"key={value}")[1]
+        return value
+
+
 _KEYS = {
     "spp": "render.spp",
     "size": "image.size",
@@ -38,6 +66,12 @@ _KEYS = {
     "transparent": "image.transparent",
     "passes": "image.passes",
     "denoise": "image.denoise",
+    "crop": "image.crop",
+    "mask": "image.mask",
+    "background": "image.background",
+    "lines": "image.lines",
+    "stereo": "camera.stereo",
+    "clamp": "render.clamp",
 }
 
 _OPTIONS = (
@@ -49,6 +83,8 @@ _OPTIONS = (
     click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds of rendering."),
     click.option("--noise-target", type=float, metavar="X", help="Sample adaptively until the noise is this low."),
     click.option("--transparent", is_flag=True, default=None, help="Keep the environment's light, but not its look."),
+    click.option("--clamp", type=float, metavar="X", help="Cut fireflies: the most indirect light in one sample."),
+    click.option("--stereo", metavar="KIND", help="side_by_side, anaglyph, left or right."),
     click.option("--camera", metavar="NAME", help="Look through another of the scene's cameras."),
     click.option("--env", metavar="PROBE", help="Light with this probe file, or with sky or studio."),
     click.option("--scene", metavar="NAME", help="Of a glTF file: the scene."),
@@ -66,6 +102,15 @@ def together(*options: Decorator) -> Decorator:
 
 
 scene_options = together(*_OPTIONS)
+background_option = click.option("--background", type=Value(), metavar="COLOR|FILE", help="Show this behind.")
+picture_options = together(
+    click.option("--aov", "passes", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id."),
+    click.option("--denoise", is_flag=True, default=None, help="Remove noise with Open Image Denoise."),
+    click.option("--crop", type=Crop(), metavar="L,T,R,B", help="Render only these columns and rows."),
+    click.option("--mask", metavar="FILE", help="Render only where this picture is light."),
+    background_option,
+    click.option("--lines", metavar="over|alone", help="Draw silhouettes and creases."),
+)
 device_option = click.option(
     "--device", type=click.Choice(DEVICES, case_sensitive=False), default="auto", show_default=True
 )
@@ -108,6 +153,9 @@ def _overrides(options: dict[str, Any]) -> dict[str, object]:
     from raytrace.formats.overrides import parse_assignment
 
     overrides: dict[str, object] = {}
+    options = options | {
+        "passes": [name.strip() for each in options.get("passes", ()) for name in each.split(",")] or None
+    }
     named = [(key, options[name]) for name, key in _KEYS.items() if options.get(name) is not None]
     for key, value in [*map(parse_assignment, options["assignments"]), *named]:
         overrides.pop(key, None)

@@ -19,6 +19,7 @@ from raytrace.cli.options import (
     load_with,
     outcome_options,
     output_option,
+    picture_options,
     scene_options,
 )
 from raytrace.cli.progress import ProgressDisplay
@@ -33,15 +34,21 @@ if TYPE_CHECKING:
 @click.argument("source", metavar="SCENE", type=FILE)
 @output_option("scene")
 @scene_options
-@click.option("--aov", "passes", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id.")
-@click.option("--denoise", is_flag=True, default=None, help="Remove noise with Open Image Denoise.")
+@picture_options
+@click.option(
+    "--preview",
+    is_flag=False,
+    flag_value="",
+    metavar="[FILE]",
+    help="Keep a small picture up to date.  [default: the first output's name with .preview.png]",
+)
 @bit_depth_option
 @device_options
 @outcome_options
 def render(
     source: Path,
     outputs: tuple[Path, ...],
-    passes: tuple[str, ...],
+    preview: str | None,
     bit_depth: Literal[8, 16],
     device: str,
     threads: int | None,
@@ -54,14 +61,19 @@ def render(
     # Start-up makes a million objects and next to no garbage, and looking for it would take a fifth of the time.
     gc.disable()
     started, interrupts, display = time.perf_counter(), Interrupts(), ProgressDisplay()
-    from raytrace.image.passes import check_outputs
+    from raytrace.formats.asset_store import files_of
+    from raytrace.image.atomic import check_is_no_input
+    from raytrace.image.passes import beside, check_outputs
     from raytrace.image.write import check_output
 
     outputs = tuple(dict.fromkeys(outputs)) or (Path(f"{unzipped(source).stem}.png"),)
     for output in outputs:
         check_output(output)
-    names = [name.strip() for each in passes for name in each.split(",")]
-    scene = load_with(source, options | {"passes": names or None})
+    if preview == "":
+        preview = str(beside(outputs[0], "preview", ".png"))
+    scene = load_with(source, options)
+    for output in (*outputs, *[Path(preview or "")] * bool(preview)):
+        check_is_no_input(output, *files_of(scene))
     check_outputs(outputs, scene.description.image.passes)
     report_warnings(scene.warnings, strict)
 
@@ -76,7 +88,12 @@ def render(
 
     try:
         result = raytrace.render(
-            scene, device=device, threads=threads, progress=on_progress, stop=lambda: interrupts.received
+            scene,
+            device=device,
+            threads=threads,
+            preview=preview,
+            progress=on_progress,
+            stop=lambda: interrupts.received,
         )
     finally:
         display.close()
@@ -108,6 +125,9 @@ def _summary(result: "Result", outputs: tuple[Path, ...], total_seconds: float) 
         "stopped_by": result.stopped_by,
         "dropped_samples": result.dropped_samples,
         "interrupted": result.interrupted,
+        "crop": result.record["crop"],
+        "cameras": result.record["cameras"],
+        "scene_hash": result.record["scene_hash"],
         "warnings": result.warnings,
         "seconds": result.seconds | {"total": total_seconds},
     }

@@ -11,7 +11,7 @@ from raytrace.formats.overrides import Override, blame, covers
 from raytrace.formats.paths import find_file
 from raytrace.formats.request import is_gltf
 from raytrace.image.checks import IgnoredMetadata
-from raytrace.scene.description import FileContent, Origin
+from raytrace.scene.description import FileContent, Origin, Scene
 from raytrace.scene.frozen import FrozenDict
 from raytrace.scene.problems import Key, dotted
 
@@ -32,6 +32,11 @@ class Wanted:
     @property
     def spelt(self) -> Identity:
         return self.kind, self.name, self.options
+
+
+def files_of(scene: Scene) -> list[Path]:
+    """Those that its keys name."""
+    return [place for _, place, _ in (scene.origin.files if scene.origin else ()) if isinstance(place, Path)]
 
 
 class AssetStore:

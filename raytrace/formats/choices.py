@@ -22,6 +22,13 @@ class Choices:
     env: str | None = None
     parts: Parts = field(default_factory=Parts)
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """As keyword arguments of `load`."""
+        parts = {key: getattr(self.parts, key) for key in ("scene", "variant", "animation")}
+        every = {"camera": self.camera, "env": self.env} | parts | {"defines": dict(self.parts.defines) or None}
+        return {key: value for key, value in every.items() if value is not None}
+
     def applied(self, written: Mapping[str, Any], source: Path | None) -> dict[str, Any]:
         tables = dict(written)
         cameras, lights = (tables.get(section, {}) for section in ("cameras", "lights"))

@@ -20,6 +20,7 @@ _RENDER_KEYS = {
     "max_bounces": (_TRACERS, 1),
     "guiding": (("path", "direct"), False),
     "path_reuse": (("path",), False),
+    "clamp": (_TRACERS, None),
 }
 _LOCAL_LIGHT_KEYS = ("attenuation", "ambient", "diffuse", "specular")
 _INSIDE_KEYS = ("absorption", "scattering", "phase_anisotropy", "abbe")
@@ -53,6 +54,9 @@ def _ignored(description: Description, assets: Assets) -> Iterator[tuple[Key, st
     if render.integrator == "local":
         if description.fog and description.fog.type == "medium":
             yield ("fog", "type"), 'ignores a medium; it has "linear" and "exponential" fog'
+        for name, placed in description.objects.items():
+            if placed.shadow_catcher and not render.shadows:
+                yield ("objects", name, "shadow_catcher"), "casts no shadow on it unless render.shadows is true"
         for name in dict.fromkeys(name for _, name in material_references(description)):
             yield from ((("materials", name, key), cause) for key, cause in _beyond_local(description.materials[name]))
         for name, model in assets.models.items():

@@ -10,7 +10,7 @@ from typing import Any
 from raytrace.errors import InputError
 from raytrace.formats.asset_store import AssetStore
 from raytrace.formats.choices import ENVIRONMENT, NO_CHOICES, Choices
-from raytrace.formats.overrides import apply_overrides, covers, parse_overrides
+from raytrace.formats.overrides import Override, apply_overrides, covers, parse_overrides
 from raytrace.formats.readers import MODEL_SUFFIXES, NATIVE_SUFFIXES, read_scene_file, scene_suffix
 from raytrace.formats.request import Request
 from raytrace.formats.scene_assets import read_assets
@@ -113,16 +113,33 @@ def _chosen(origin: Origin, choices: Choices, changes: Mapping[str, object] | No
     validate(after, source, early, before)
     written = choices.applied({**origin.written, **(after if early else {})}, source)
     overridden = origin.overridden + ((("lights", ENVIRONMENT),) if choices.env else ())
-    return replace(origin, written=written, warnings=tuple(warnings), overridden=overridden)
+    return replace(origin, written=written, warnings=tuple(warnings), overridden=overridden, chosen=choices.given)
+
+
+def _keep_calibration(before: Mapping[str, Any], after: dict[str, Any], overrides: list[Override]) -> None:
+    """Intrinsics belong to the size that they were written with, so another size shows the same view."""
+    image, camera = before.get("image"), after.get("camera")
+    if not (isinstance(image, dict) and isinstance(camera, dict) and "intrinsics" in camera):
+        return
+    are_new = any(covers(each.key, ("camera", "intrinsics")) for each in overrides)
+    is_resized = any(covers(each.key[:2], ("image", "size")) for each in overrides)
+    if is_resized and not are_new and "calibrated_size" not in camera:
+        with contextlib.suppress(InputError, KeyError):
+            width, height = validate({"image": {"size": image["size"]}}, None, [], {}).image.size
+            eyes = 1 + (str(before.get("camera", {}).get("stereo")).lower() == "side_by_side")
+            after["camera"] = camera | {"calibrated_size": [width // eyes, height]}
 
 
 def _build(origin: Origin, source: Path | None, changes: Mapping[str, object] | None, started: float) -> Scene:
     overrides = parse_overrides(changes, source)
     warnings = list(origin.warnings)
     written = apply_overrides(origin.written, overrides, source, warnings.append)
+    _keep_calibration(origin.written, written, overrides)
     description = validate(written, source, overrides, origin.written)
     overridden = tuple(dict.fromkeys([*origin.overridden, *(override.key for override in overrides)]))
     origin = replace(origin, written=written, warnings=tuple(warnings), overridden=overridden, description=description)
+    latest = {dotted(each.key): each.value for each in overrides}
+    origin = replace(origin, changes={key: old for key, old in origin.changes.items() if key not in latest} | latest)
 
     store = AssetStore(origin, source, overrides)
     assets = read_assets(description, store)

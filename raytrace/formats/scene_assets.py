@@ -16,6 +16,7 @@ from raytrace.formats.readers import is_imported, read_scene_file
 from raytrace.formats.request import Parts, Request
 from raytrace.formats.scene_syntax import plain_scene
 from raytrace.formats.validation import validate
+from raytrace.image.compositing import misfits
 from raytrace.scene.assets import Assets, Mesh
 from raytrace.scene.classic_materials import Measured
 from raytrace.scene.description import Description, Origin, Scene, image_textures
@@ -23,6 +24,7 @@ from raytrace.scene.frozen import FrozenDict
 from raytrace.scene.lights import EnvironmentLight, GoniometricLight
 from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import shown, suggestion
+from raytrace.scene.settings import Plate
 
 
 def read_assets(description: Description, store: AssetStore) -> Assets:
@@ -56,6 +58,8 @@ def read_assets(description: Description, store: AssetStore) -> Assets:
         earlier = tables[wanted.kind].setdefault(wanted.name, picture)
         if earlier is not picture and not np.array_equal(earlier, picture):
             raise store.error(wanted.key, f"another light reads {shown(wanted.name)} with another layout")
+    for key, cause in misfits(description.image, tables["textures"]):
+        raise store.error(("image", key), cause)
     return Assets(**{kind: FrozenDict(table) for kind, table in tables.items()})
 
 
@@ -81,6 +85,10 @@ def _objects(description: Description, store: AssetStore) -> Iterator[tuple[Want
 def _pictures(description: Description) -> Iterator[Wanted]:
     for place, texture in image_textures(description):
         yield Wanted("textures", texture.file, "", (*parse_key(place), "file"))
+    if description.image.mask:
+        yield Wanted("textures", description.image.mask, "", ("image", "mask"))
+    if isinstance(plate := description.image.background, Plate):
+        yield Wanted("textures", plate.file, "", ("image", "background"))
     for name, material in description.materials.items():
         if isinstance(material, Measured):
             yield Wanted("brdfs", material.file, "", ("materials", name, "file"))

@@ -26,14 +26,15 @@ def doubts(description: Description, assets: Assets, source: Path | None) -> Ite
     """Each is a dotted key, or None for the whole scene, and what is odd about it."""
     materials, camera = description.materials, description.camera
     used = {name for _, name in material_references(description)}
-    if not _has_light(description, assets):
+    if description.image.lines != "alone" and not _has_light(description, assets):
         yield None, "the scene has no light and no object with emission, so the picture will be black"
 
-    if camera.focal_length and not camera.f_stop and (camera.fov or camera.type == "orthographic"):
-        yield (
-            "camera.focal_length",
-            f"has no effect without f_stop, since {'fov' if camera.fov else 'height'} sets the view",
-        )
+    decider = "fov" if camera.fov else "intrinsics" if camera.intrinsics else "height" * (camera.type == "orthographic")
+    if camera.focal_length and not camera.f_stop and decider:
+        yield "camera.focal_length", f"has no effect without f_stop, since {decider} sets the view"
+    if description.image.lines == "none" and "lines" not in description.image.passes:
+        for key in sorted(description.image.model_fields_set & {"line_width", "line_color", "line_angle"}):
+            yield f"image.{key}", 'has no effect unless image.lines is "over" or "alone"'
 
     yield from ignored_settings(description, assets)
     if description.render.integrator != "local":
@@ -71,7 +72,7 @@ def _media_doubts(description: Description, assets: Assets, used: set[str]) -> I
             if light := next(sizeless_lights(description, assets), None):
                 cause = f"{light} has no size, so it cannot light this medium through smooth glass"
                 yield dotted(("materials", name, "scattering")), f"{cause}; give it a size, or the glass some roughness"
-    camera, fog = description.camera, description.fog
+    camera, fog = description.camera.posed, description.fog
     if fog and fog.type == "medium" and (fog.density or fog.scattering) and not camera.near:
         for name, bulb in description.lights.items():
             if isinstance(bulb, Bulb | GoniometricLight) and camera.type != "orthographic":

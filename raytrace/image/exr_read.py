@@ -58,6 +58,10 @@ def exr_contents(
     return pixels, others, dict(part.header)
 
 
+def exr_header(data: bytes, name: str | Path) -> dict[str, Any]:
+    return dict(_parts(data, name, header_only=True)[0].header)
+
+
 def _ignore(warning: str) -> None:
     """For what reading the picture has already said."""
 

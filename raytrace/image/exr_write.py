@@ -1,7 +1,7 @@
 """Writes OpenEXR."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,12 @@ def encode_exr(
     alpha: NDArray[np.float32] | None,
     layers: Mapping[str, NDArray[np.float32]] | None = None,
     notes: Mapping[str, str] | None = None,
+    place: tuple[Sequence[int], Sequence[int]] | None = None,
 ) -> bytes:
-    """Lossless float32 R, G, B and A, with more channels and text attributes."""
+    """Lossless float32 R, G, B and A, with more channels and text attributes.
+
+    The `place` of a crop is its top left corner, and the size of the whole picture.
+    """
     import OpenEXR
 
     height, width, _ = rgb.shape
@@ -26,5 +30,9 @@ def encode_exr(
     compression = OpenEXR.ZIP_COMPRESSION if height * width <= _MOST_PIXELS_TO_ZIP else OpenEXR.RLE_COMPRESSION
     stream = io.BytesIO()
     header = {"compression": compression, "type": OpenEXR.scanlineimage, **(notes or {})}
+    if place:
+        corner, size = np.array(place, np.int32)
+        header["dataWindow"] = corner, corner + np.array([width - 1, height - 1], np.int32)
+        header["displayWindow"] = 0 * size, size - 1
     OpenEXR.File(header, {"RGBA": rgba, **(layers or {})}).write(stream)
     return stream.getvalue()

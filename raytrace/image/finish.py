@@ -2,32 +2,23 @@
 
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from raytrace.image.display import Steps
+from raytrace.image.layered import Layered
 from raytrace.image.luminance_map import fitting_ends
 from raytrace.image.metering import metered_stops
-from raytrace.image.passes import Names, Passes
 from raytrace.image.saved import Saved
 from raytrace.image.write import DISPLAY_SUFFIXES, write_image
 from raytrace.scene.settings import ImageSettings
 
 
-def save_finished(
-    path: Path,
-    rgb: NDArray[np.float32],
-    alpha: NDArray[np.float32] | None,
-    settings: ImageSettings,
-    bit_depth: int,
-    passes: Passes,
-    names: Names,
-) -> Saved:
+def save_finished(path: Path, picture: Layered, settings: ImageSettings, bit_depth: int) -> Saved:
     """Denoising is done before, once for all outputs."""
+    rgb, alpha, passes, names, record = picture.rgb, picture.alpha, picture.passes, picture.names, picture.record
     if path.suffix.lower() not in DISPLAY_SUFFIXES:
-        return write_image(path, rgb, alpha, passes=passes, names=names)
+        return write_image(path, *picture.composed, passes=passes, names=names, record=record)
     steps = Steps(
         white_balance=settings.white_balance,
+        surround=picture.surround,
         monochrome=settings.monochrome,
         fxaa=settings.fxaa,
         dither=settings.dither,
@@ -45,4 +36,5 @@ def save_finished(
         steps=steps,
         passes=passes,
         names=names,
+        record=record,
     )

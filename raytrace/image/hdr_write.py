@@ -10,10 +10,10 @@ _DARKEST, _BRIGHTEST = 1e-32, 1.7e38
 _SHORTEST_RUN, _LONGEST_PACKET = 4, 127
 
 
-def encode_hdr(rgb: NDArray[np.float32]) -> bytes:
+def encode_hdr(rgb: NDArray[np.float32], comments: bytes = b"") -> bytes:
     """Run-length RGBE, or flat RGBE at the widths for which the format has no run lengths."""
     height, width, _ = rgb.shape
-    parts = [f"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n".encode()]
+    parts = [b"#?RADIANCE\n", comments, f"FORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n".encode()]
     for rows in row_bands(height, width):
         planes = _rgbe_planes(rgb[rows])
         parts.append(_run_length_rows(planes) if width in RUN_LENGTH_WIDTHS else planes.swapaxes(1, 2).tobytes())

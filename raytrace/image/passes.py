@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.errors import InputError
+from raytrace.errors import InputError, Warn
 from raytrace.image.png_write import encode_png
 from raytrace.image.srgb import linear_to_srgb
 
@@ -17,6 +17,7 @@ Passes = Mapping[str, NDArray[Any]]
 Names = Mapping[str, Mapping[int, str]]
 
 CHANNELS = {"depth": ["Z"], "distance": ["Z"], "object_id": ["id"], "material_id": ["id"], "samples": ["count"]}
+CHANNELS |= {"lines": ["Y"]}
 CHANNELS |= dict.fromkeys(("position", "normal"), list("XYZ")) | {"uv": list("UV"), "flow": list("XY")}
 CHANNELS |= dict.fromkeys(("albedo", "direct", "indirect", "variance"), list("RGB"))
 LIGHT = ("direct", "indirect")
@@ -36,6 +37,7 @@ _PNG_CODES: dict[str, Callable[[NDArray[Any]], NDArray[Any]]] = {
     "albedo": lambda values: linear_to_srgb(values.clip(0, 1)) * _MOST,
     "uv": lambda values: np.pad(values % 1 * _MOST, ((0, 0), (0, 0), (0, 1))),
     "flow": _kitti,
+    "lines": lambda cover: cover * _MOST,
 }
 _PNG_CODES |= dict.fromkeys(("depth", "distance"), lambda metres: np.where(np.isfinite(metres), metres * 1000, 0))
 _PNG_CODES |= dict.fromkeys(("object_id", "material_id", "samples"), np.asarray)
@@ -75,7 +77,9 @@ def encode_names(names: Names) -> str:
     return json.dumps(names, indent=1)
 
 
-def side_files(path: Path, passes: Passes, names: Names, warn: Callable[[str], object]) -> Iterator[tuple[Path, bytes]]:
+def side_files(
+    path: Path, passes: Passes, names: Names, notes: Mapping[str, str], warn: Warn
+) -> Iterator[tuple[Path, bytes]]:
     """Those that go with a PNG or an NPY, but for a PNG's `LIGHT`."""
     for name, values in passes.items():
         if path.suffix.lower() == ".npy":
@@ -86,7 +90,7 @@ def side_files(path: Path, passes: Passes, names: Names, warn: Callable[[str], o
                 warn(f"{beside(path, name)}: {beyond:,} pixels are beyond what a PNG holds; use .exr or .npy")
             yield (
                 beside(path, name),
-                encode_png(np.atleast_3d(codes.clip(0, _MOST).astype(np.uint16)), name == "albedo"),
+                encode_png(np.atleast_3d(codes.clip(0, _MOST).astype(np.uint16)), name == "albedo", notes),
             )
     if names:
         yield beside(path, "names", ".json"), encode_names(names).encode()

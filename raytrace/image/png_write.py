@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,16 @@ _FILTER_UP = 2
 _CHUNK_BYTES = 2**20
 
 
-def encode_png(pixels: NDArray[np.unsignedinteger], is_srgb: bool = True) -> bytes:
+def encode_png(
+    pixels: NDArray[np.unsignedinteger], is_srgb: bool = True, notes: Mapping[str, str] | None = None
+) -> bytes:
     """8 or 16-bit grey or colour, the latter with or without straight alpha."""
     height, width, channels = pixels.shape
     header = struct.pack(">IIBBBBB", width, height, 8 * pixels.itemsize, _COLOUR_TYPE_BY_CHANNELS[channels], 0, 0, 0)
     chunks = [_chunk(b"IHDR", header)]
     if is_srgb:
         chunks += [_chunk(b"sRGB", b"\0"), _chunk(b"gAMA", struct.pack(">I", 45455))]
+    chunks += [_chunk(b"tEXt", f"{key}\0{text}".encode("latin-1")) for key, text in (notes or {}).items()]
     stream = _compress(pixels)
     chunks += [_chunk(b"IDAT", stream[at : at + _CHUNK_BYTES]) for at in range(0, len(stream), _CHUNK_BYTES)]
     return b"".join([SIGNATURE, *chunks, _chunk(b"IEND", b"")])

@@ -1,5 +1,7 @@
 """Saves a rendered image in the format that its suffix names."""
 
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,7 @@ from numpy.typing import NDArray
 
 from raytrace.errors import InputError
 from raytrace.image.atomic import check_writable, write_atomically
+from raytrace.image.compositing import NO_SURROUND
 from raytrace.image.display import NO_STEPS, Steps, display_pixels
 from raytrace.image.exr_write import encode_exr
 from raytrace.image.hdr_write import encode_hdr
@@ -24,6 +27,7 @@ from raytrace.image.passes import (
 )
 from raytrace.image.pfm import encode_pfm
 from raytrace.image.png_write import encode_png
+from raytrace.image.record import NAME, Record, encode_record, hdr_comments, jpeg_comments, sidecar_of
 from raytrace.image.saved import Saved
 
 DISPLAY_SUFFIXES = (".png", ".jpg", ".jpeg")
@@ -47,6 +51,7 @@ def write_image(
     steps: Steps = NO_STEPS,
     passes: Passes | None = None,
     names: Names | None = None,
+    record: Record | None = None,
 ) -> Saved:
     """Write (height, width, 3) linear, premultiplied `rgb` and (height, width) `alpha` atomically.
 
@@ -59,29 +64,33 @@ def write_image(
         raise ValueError(f"rgb must have the shape (height, width, 3), not {rgb.shape}")
     if alpha is not None and alpha.shape != rgb.shape[:2]:
         raise ValueError(f"alpha must have the shape {rgb.shape[:2]}, not {alpha.shape}")
+    text = encode_record(record) if record else ""
+    notes = {NAME: text} if record else {}
     if suffix == ".exr":
-        data = encode_exr(rgb, alpha, exr_channels(passes), {NAMES_ATTRIBUTE: encode_names(names)} if names else {})
+        notes |= {NAMES_ATTRIBUTE: encode_names(names)} if names else {}
+        place = (record["crop"][:2], record["size"]) if record and "crop" in record else None
+        data = encode_exr(rgb, alpha, exr_channels(passes), notes, place)
     elif suffix == ".hdr":
-        data = encode_hdr(rgb)
+        data = encode_hdr(rgb, hdr_comments(text))
     elif suffix == ".pfm":
         data = encode_pfm(rgb)
     elif suffix == ".npy":
         data = encode_npy(rgb if alpha is None else np.dstack([rgb, alpha]))
     elif suffix == ".png":
-        data = encode_png(display_pixels(rgb, alpha, exposure, tonemap, bit_depth, steps))
+        data = encode_png(display_pixels(rgb, alpha, exposure, tonemap, bit_depth, steps), True, notes)
     else:
-        data = encode_jpeg(display_pixels(rgb, None, exposure, tonemap, 8, steps))
+        pixels = display_pixels(rgb, alpha, exposure, tonemap, 8, steps, keeps_alpha=False)
+        data = encode_jpeg(pixels, jpeg_comments(text))
     write_atomically(path, data)
     files, warnings = [path], list[str]()
-    if suffix in (".png", ".npy"):
-        for file, content in side_files(path, passes, names, warnings.append):
-            write_atomically(file, content)
-            files.append(file)
+    others = side_files(path, passes, names, notes, warnings.append) if suffix in (".png", ".npy") else ()
+    for file, content in chain(others, [(sidecar_of(path), text.encode())] * bool(text and suffix in (".pfm", ".npy"))):
+        write_atomically(file, content)
+        files.append(file)
     for name in (name for name in LIGHT if name in passes and suffix == ".png"):
         files.append(beside(path, name))
-        write_image(
-            files[-1], passes[name], alpha, exposure=exposure, tonemap=tonemap, bit_depth=bit_depth, steps=steps
-        )
+        pixels = display_pixels(passes[name], alpha, exposure, tonemap, bit_depth, replace(steps, surround=NO_SURROUND))
+        write_atomically(files[-1], encode_png(pixels, True, notes))
     return Saved(tuple(files), tuple(warnings))
 
 

@@ -21,6 +21,11 @@ def _filter_offset(records: Expr, u: Expr) -> Expr:
     return mix(real_at(records, address), real_at(records, address + 1), scaled - step)
 
 
+@macro
+def pixel_number(scene: Expr, column: Expr, row: Expr) -> Expr:
+    return row * scene.settings.row_numbers + column + scene.settings.first_number
+
+
 @func
 def _on_aperture(camera: Ref, u: Vec2) -> Vec2:
     point = warps.disk(u)
@@ -33,16 +38,24 @@ def _on_aperture(camera: Ref, u: Vec2) -> Vec2:
 
 
 @func
-def ray_through(scene: Ref, on_picture: Vec2, on_lens: Vec2, time: Ref) -> Ray:
-    """`on_picture` is in pixels from the top left corner."""
-    camera = Camera(scene.records, scene.settings.camera)
-    uv = on_picture / Vec2(scene.settings.width, scene.settings.height)
+def ray_through(scene: Ref, column: i32, row: i32, offset: Vec2, on_lens: Vec2, time: Ref) -> Ray:
+    """`offset` is from the middle of that pixel of the film."""
+    camera, left, eye = (
+        Camera(scene.records, scene.settings.camera),
+        scene.settings.lefts.x,
+        scene.settings.eye_offsets.x,
+    )
+    if column >= scene.settings.second_eye:
+        left, eye = scene.settings.lefts.y, scene.settings.eye_offsets.y
+    uv = (Vec2(column + left, row + scene.settings.top) + 0.5 + offset) / scene.settings.picture_size
     on_film = (uv * Vec2(2.0, -2.0) + Vec2(-1.0, 1.0) + camera.shift) * camera.half_extent
     origin, direction = Vec3(0.0), Vec3(on_film, -1.0)
     if camera.projection == ORTHOGRAPHIC:
         origin, direction = Vec3(on_film, 0.0), Vec3(0.0, 0.0, -1.0)
     elif camera.projection == PANORAMA:
         direction = direction_from_uv(Vec2(uv.x - ti.floor(uv.x), clamp(uv.y, 0.0, 1.0)))
+    elif eye != 0.0:
+        origin.x, direction.x = eye, direction.x - eye / camera.convergence
     if camera.lens_radius > 0.0:
         origin, direction = origin + Vec3(on_lens, 0.0), direction - Vec3(on_lens, 0.0) / camera.focus_distance
     pose = pose_at(scene, camera.address, time)
@@ -64,7 +77,7 @@ def camera_ray(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> tu
     if camera.lens_radius > 0.0:
         time, on_lens = more.x, _on_aperture(camera, u.zw)
     offset = Vec2(_filter_offset(scene.records, u.x), _filter_offset(scene.records, u.y))
-    return ray_through(scene, Vec2(column, row) + 0.5 + offset, on_lens, time), time
+    return ray_through(scene, column, row, offset, on_lens, time), time
 
 
 @func

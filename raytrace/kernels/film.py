@@ -12,6 +12,9 @@ from raytrace.kernels.scene_view import view
 
 # A pixel of the film: sums of R, G, B and coverage; of the squares of R, G and B; and of the weights of them all.
 SUMS, SQUARES, COUNT = slice(0, 4), slice(4, 7), 7
+# More sheets of pixels follow. A split film has one for direct light. The last two of a film with mattes are of the
+# paths that met a shadow catcher first: their light, their weight, their light in the bare scene, and what is behind.
+DIRECT, CAUGHT, CAUGHT_COUNT, BARE, BEHIND = slice(8, 11), slice(-16, -13), -13, slice(-12, -9), slice(-8, -5)
 NEXT_RUN, DROPPED = range(2)
 GPU_STAGES = 4
 """Of a launch that trades."""

@@ -42,6 +42,7 @@ SUBSURFACE = 1 << 22
 FLAT_SHADED, GOURAUD_SHADED = 1 << 23, 1 << 24
 HOLDS_MEDIUM = 1 << 25
 """It is a boundary, or glass with no holes that absorbs or scatters."""
+HOLDOUT, CATCHER, AREA_LIGHT = (1 << bit for bit in range(26, 29))
 
 BANDS = 512
 
@@ -58,7 +59,20 @@ class Settings(Record):
     """See `lanes.through_memory`."""
     width = integer()
     height = integer()
+    """Of the film."""
+    picture_size = real(2)
+    """Of one eye, before any crop."""
+    top = integer()
+    lefts = integer(2)
+    """Added to a row of the film, and to a column of each eye, they give that of the picture."""
+    eye_offsets = real(2)
+    second_eye = integer()
+    """Its first column."""
+    first_number = integer()
+    row_numbers = integer()
+    """Pixels are numbered for the sampler as they would be without a crop."""
     seed = integer(2)
+    clamp = real()
     max_bounces = integer()
     direct_only = integer()
     transparent = integer()
@@ -140,6 +154,7 @@ class Camera(Frame):
     near = real()
     lens_radius = real()
     focus_distance = real()
+    convergence = real()
     blades = integer()
     blade_turn = real()
 

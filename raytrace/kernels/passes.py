@@ -1,6 +1,6 @@
 """The kernel that finds what the camera sees, as against how it is lit."""
 
-from raytrace.kernels.camera import camera_ray, ray_through, view_axis
+from raytrace.kernels.camera import camera_ray, pixel_number, ray_through, view_axis
 from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, owner_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
@@ -15,9 +15,13 @@ from raytrace.kernels.workspace import Workspace
 
 CENTRE = -1
 """The sample that goes through the middle of the pixel and of the lens, in the middle of the shutter."""
+SHAPE = -2
+"""The same ray. It leaves the normal without any map, and that of the face, in `sums`."""
+SKIPPED = -1
+"""In `owners`, it keeps a pixel from being traced."""
 POSITION, DISTANCE, DEPTH, UV = slice(0, 3), 3, 4, slice(5, 7)
 """Of a row of `centres`."""
-NORMAL, ALBEDO = slice(0, 3), slice(3, 6)
+NORMAL, ALBEDO, FACE_NORMAL = slice(0, 3), slice(3, 6), slice(3, 6)
 """Of a row of `sums`."""
 _Row = ti.types.vector(8, f32)
 
@@ -33,11 +37,11 @@ def _albedo(material: Ref) -> Vec3:
 @func
 def _look(scene: Ref, work: Ref, owners: Ref, centres: Ref, sums: Ref, pixel: i32, sample: i32) -> None:
     column, row = pixel % scene.settings.width, pixel // scene.settings.width
-    sampler = start_sample(pixel_seed(scene, pixel), ti.max(sample, 0))
+    sampler = start_sample(pixel_seed(scene, pixel_number(scene, column, row)), ti.max(sample, 0))
     ray, time = camera_ray(scene, work, sampler, column, row)
-    if sample == CENTRE:
+    if sample <= CENTRE:
         time = 0.5
-        ray = ray_through(scene, Vec2(column, row) + 0.5, Vec2(0.0), time)
+        ray = ray_through(scene, column, row, Vec2(0.0), Vec2(0.0), time)
     step = 0
     while True:
         hit = trace(scene, work, ray, time, False)
@@ -46,12 +50,14 @@ def _look(scene: Ref, work: Ref, owners: Ref, centres: Ref, sums: Ref, pixel: i3
         stored, step = Material(scene.records, material_of(scene, hit)), step + 1
         surface = surface_at(scene, ray, hit, time, stored.flags | NEEDS_UV)
         u, _ = draw(scene, work, sampler, step)
-        choice, cut = ti.select(sample == CENTRE, Vec2(0.5, 0.4999), u.xy)
+        choice, cut = ti.select(sample <= CENTRE, Vec2(0.5, 0.4999), u.xy)
         fetch_material(scene, work, stored.address, surface, choice)
         material, facing = Material(work.material, 0), -sign(dot(ray.direction, surface.normal))
         is_hidden = material.flags & HIDDEN_BACK != 0 and not is_front(material, facing)
         if material.opacity > cut and material.flags & BOUNDARY == 0 and not is_hidden:
-            if sample == CENTRE:
+            if sample == SHAPE:
+                sums[pixel] = _Row(surface.smooth_normal * facing, surface.normal * facing, 0.0, 0.0)
+            if sample <= CENTRE:
                 distance = hit.distance - hit.handicap
                 depth = distance * dot(ray.direction, view_axis(scene, ray, time))
                 centres[pixel] = _Row(surface.position, distance, depth, surface.uv, 0.0)
@@ -69,7 +75,7 @@ def _work(
     work, start = zeroed(Workspace), first
     while start < end:
         for pixel in range(start, ti.min(start + run, end)):
-            for sample in range(samples.x, samples.y):
+            for sample in range(samples.x, ti.select(owners[pixel] == SKIPPED, samples.x, samples.y)):
                 _look(scene, work, owners, centres, sums, pixel, sample)
         start += stride
 

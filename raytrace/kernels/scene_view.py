@@ -47,7 +47,14 @@ class Features(NamedTuple):
     local: bool = False
     """That integrator in place of the path tracer."""
     split: bool = False
-    """Direct light is also summed apart, in the second half of the film."""
+    """Direct light is kept apart, for its pass or to spare it from the clamp."""
+    mattes: bool = False
+    """Holdouts and shadow catchers."""
+
+    @property
+    def sheets(self) -> int:
+        """Of the film; see `film`."""
+        return 1 + self.split + 2 * self.mattes
 
     @property
     def name(self) -> str:
@@ -61,7 +68,7 @@ class SceneView:
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
         self.general, self.motion, self.simple, self.classic, self.independent = features[:5]
-        self.media, self.spectral, self.local, self.split = features[5:]
+        self.media, self.spectral, self.local, self.split, self.mattes = features[5:]
         self.has_extras = self.classic or self.media or self.spectral
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]

@@ -1,11 +1,15 @@
 """The body of the kernel in `film`: each worker's paths, and their way to the film."""
 
+from raytrace.kernels.camera import camera_ray, pixel_number
 from raytrace.kernels.film import DROPPED, NEXT_RUN
+from raytrace.kernels.guiding.layout import IDLE, guide_of
 from raytrace.kernels.guiding.lessons import enrol
 from raytrace.kernels.integrators.local.pixel import shade
 from raytrace.kernels.integrators.path import trace_path
 from raytrace.kernels.integrators.simple import walk
-from raytrace.kernels.language import Ref, Vec4, f32, func, i32, ti, zeroed
+from raytrace.kernels.language import Expr, Ref, Vec3, Vec4, f32, func, i32, macro, ti, zeroed
+from raytrace.kernels.layout import CATCHER
+from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.plan import (
     TILE_PIXELS,
     group_of,
@@ -22,16 +26,78 @@ from raytrace.kernels.reuse.lending import settled
 from raytrace.kernels.reuse.offers import open_trade
 from raytrace.kernels.sampler import pixel_seed, scatter_bits, start_sample
 from raytrace.kernels.spectral import as_rgb
-from raytrace.kernels.vectors import is_finite
+from raytrace.kernels.vectors import is_finite, largest
 from raytrace.kernels.workspace import Workspace
 
 _RUN_LENGTH = 16
+_Row = ti.types.vector(8, f32)
 
 
 @func
 def _add(film: Ref, pixel: i32, value: Vec4, weight: f32) -> None:
     r, g, b, coverage = value
     film[pixel] = film[pixel] + weight * ti.Vector([r, g, b, coverage, r * r, g * g, b * b, 1.0])
+
+
+@macro
+def _on_sheet(scene: Expr, pixel: Expr, sheet: int) -> Expr:
+    return pixel + sheet * scene.settings.width * scene.settings.height
+
+
+@func
+def _clamped(scene: Ref, value: Vec4, direct: Vec3) -> Vec4:
+    """Only indirect light is cut, so that lamps, the sky and their highlights keep their brightness."""
+    result, indirect = value, value.xyz - direct
+    if 0.0 < scene.settings.clamp < largest(indirect):
+        result = Vec4(direct + indirect * (scene.settings.clamp / largest(indirect)), value.w)
+    return result
+
+
+@func
+def _follow(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row: i32, trade: i32) -> tuple[Vec4, Vec3]:
+    """A path's luminance and coverage, and in a split kernel its direct light."""
+    value, direct = Vec4(0.0), Vec3(0.0)
+    if ti.static(scene.simple):
+        value = walk(scene, work, sampler, column, row)
+    elif ti.static(scene.local):
+        value = shade(scene, work, sampler, column, row)
+    else:
+        value = trace_path(scene, work, sampler, pupil, column, row, trade)
+    if ti.static(scene.split):
+        direct = value.xyz - as_rgb(scene, work.band, work.indirect)
+        if trade < 0:
+            value = _clamped(scene, value, direct)
+    return value, direct
+
+
+@func
+def _follow_twice(
+    scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row: i32, trade: i32
+) -> tuple[Vec4, Vec3, Vec3]:
+    """As `_follow`, and the light in the bare scene if it meets a shadow catcher. The loop saves a call site."""
+    value, direct, bare = Vec4(0.0), Vec3(0.0), Vec3(0.0)
+    work.matte, work.is_bare = 0, False
+    while True:
+        found, found_direct = _follow(scene, work, sampler, pupil, column, row, trade)
+        if work.is_bare:
+            bare = found.xyz
+            break
+        value = found
+        if work.matte != CATCHER:
+            direct = found_direct
+            break
+        work.is_bare, pupil.mode = True, IDLE
+    return value, direct, bare
+
+
+@func
+def _behind(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec3:
+    light = Vec3(0.0)
+    if not scene.settings.transparent:
+        ray, time = camera_ray(scene, work, sampler, column, row)
+        work.links_to_lights = 0
+        light = as_rgb(scene, work.band, background(scene, work, ray.direction, guide_of(scene).cells, time, 0.0, 0.0))
+    return light
 
 
 @func
@@ -46,19 +112,23 @@ def _trace(scene: Ref, work: Ref, plan: Ref, film: Ref, counters: Ref, group: Re
     if group.layer < count:
         pixel, weight = row * scene.settings.width + column, weight_of(rate)
         # Each change of rates starts a sequence of its own, so that no path is repeated.
-        seed = pixel_seed(scene, pixel) + scatter_bits(plan.first_sample)
-        sampler, value = start_sample(seed, index + group.layer), Vec4(0.0)
-        if ti.static(scene.simple):
-            value = walk(scene, work, sampler, column, row)
-        elif ti.static(scene.local):
-            value = shade(scene, work, sampler, column, row)
+        seed = pixel_seed(scene, pixel_number(scene, column, row)) + scatter_bits(plan.first_sample)
+        sampler, value, direct = start_sample(seed, index + group.layer), Vec4(0.0), Vec3(0.0)
+        pupil = enrol(scene, pixel, group.sample, worker, group.layer == 0, weight)
+        if ti.static(scene.mattes):
+            value, direct, bare = _follow_twice(scene, work, sampler, pupil, column, row, address)
+            if work.is_bare and is_finite(value) and is_finite(bare):
+                caught = _on_sheet(scene, pixel, 1 + scene.split)
+                film[caught] = film[caught] + weight * _Row(value.xyz, 1.0, bare, 0.0)
+                behind = _behind(scene, work, sampler, column, row)
+                _add(film, _on_sheet(scene, caught, 1), Vec4(behind, 0.0), weight)
         else:
-            pupil = enrol(scene, pixel, group.sample, worker, group.layer == 0, weight)
-            value = trace_path(scene, work, sampler, pupil, column, row, address)
+            value, direct = _follow(scene, work, sampler, pupil, column, row, address)
         if ti.static(scene.split):
             if is_finite(value):
-                direct = Vec4(value.xyz - as_rgb(scene, work.band, work.indirect), 0.0)
-                _add(film, pixel + scene.settings.width * scene.settings.height, direct, weight)
+                _add(film, _on_sheet(scene, pixel, 1), Vec4(direct, 0.0), weight)
+            if address >= 0:
+                put(trade, Trade.direct, direct)
         if not is_finite(value):
             counters[DROPPED] += 1
         elif address < 0:
@@ -73,7 +143,10 @@ def _trace(scene: Ref, work: Ref, plan: Ref, film: Ref, counters: Ref, group: Re
 def _collect(scene: Ref, film: Ref, group: i32, place: i32) -> None:
     trade = Trade(scene.trades, trade_address(group, place))
     if trade.rank != UNTRACED:
-        _add(film, trade.pixel, settled(trade), trade.weight)
+        value = settled(trade)
+        if ti.static(scene.split):
+            value = _clamped(scene, value, trade.direct)
+        _add(film, trade.pixel, value, trade.weight)
 
 
 @func

@@ -42,6 +42,9 @@ class Workspace:
     """See `spectral`."""
     indirect: Vec3
     """The part of the path's light that has been scattered more than once."""
+    matte: i32
+    is_bare: Bool
+    """See `integrators.mattes`."""
     prospects: _Prospects
     cluster_edges: _Edges
     has_weighed: Bool

@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.kernels import layout
 from raytrace.pack.bands import SpectrumPacker
-from raytrace.pack.camera import camera_motion, half_extent_of
+from raytrace.pack.camera import camera_motion
 from raytrace.pack.geometry import Geometry
 from raytrace.pack.motion import Shutter
 from raytrace.pack.placements import Placement
@@ -16,6 +16,7 @@ from raytrace.scene.description import Description
 from raytrace.scene.fog import Fog
 from raytrace.scene.materials import Mix
 from raytrace.scene.transforms import Doubles
+from raytrace.scene.views import lens_of, view_of
 
 _EVERYWHERE = np.outer([-1e15, 1e15], np.ones(3))
 
@@ -43,9 +44,10 @@ def _air(fog: Fog, store: Store, spectra: SpectrumPacker) -> int:
 
 def _ray_starts(description: Description, shutter: Shutter) -> Doubles:
     """The corners of a box round them all."""
-    camera = description.camera
-    aside = np.linalg.norm(half_extent_of(camera, description.image.size) * (1 + 2 * np.abs(camera.shift)))
-    reach = camera.lens_radius + camera.near + aside * (1 if camera.type == "orthographic" else camera.near)
+    camera, view = description.camera, view_of(description)
+    half_extent, shift = lens_of(camera, view.size)
+    aside = np.linalg.norm(half_extent * (1 + np.abs(shift))) * (1 if camera.type == "orthographic" else camera.near)
+    reach = camera.lens_radius + abs(view.eyes[0].offset) + camera.near + aside
     eyes = camera_motion(camera, shutter).matrices[..., 3]
     return np.array([eyes.min(0) - reach, eyes.max(0) + reach])
 

@@ -68,6 +68,8 @@ class Finish:
     shading: str = "phong"
     label: str = ""
     """The name of the material in the whole scene."""
+    role: int = 0
+    """HOLDOUT, CATCHER or AREA_LIGHT."""
 
 
 @dataclass(frozen=True)
@@ -108,17 +110,20 @@ class MaterialPacker:
         self.glows: set[tuple[float, ...]] = set()
         self.are_all_plain = self.are_all_sampled = True
         self.has_classic = self.has_media = False
+        self.roles = 0
         self._tables: dict[int, dict[str, Any]] = {}
 
     def pack(self, finish: Finish) -> PackedMaterial:
-        key = id(finish.material), finish.is_flipped, self._links.source(finish.name), finish.lights, finish.shading
+        links = self._links.source(finish.name), finish.lights
+        key = id(finish.material), finish.is_flipped, links, finish.shading, finish.role
         if key not in self._packed:
             self._packed[key] = self._write(finish), finish
         return self._packed[key][0]
 
     def _write(self, finish: Finish) -> PackedMaterial:
         material = finish.material
-        flags = flags_of(material) | layout.FLIPPED * finish.is_flipped | _SHADINGS[finish.shading]
+        flags = flags_of(material) | layout.FLIPPED * finish.is_flipped | _SHADINGS[finish.shading] | finish.role
+        self.roles |= finish.role
         fields = self._fields(material, finish.scene.assets) | self._lobes(material, finish.scene.assets)
         self.has_classic |= isinstance(material, Classic)
         self.has_media |= bool(flags & (layout.BOUNDARY | layout.SUBSURFACE) or np.any(fields.get("scattering")))

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from raytrace.kernels.layout import CYLINDER, DISK, MESH, SPHERE
+from raytrace.kernels.layout import AREA_LIGHT, CATCHER, CYLINDER, DISK, HOLDOUT, MESH, SPHERE
 from raytrace.pack import tessellation
 from raytrace.pack.camera import camera_motion
 from raytrace.pack.materials import Finish
@@ -63,7 +63,8 @@ def _finish(scene: Scene, own_name: str, thing: SceneObject, part: str, holder: 
             scene, name = holder.scene, replacement
     material = _MATTE_GREY if name is None else scene.description.materials[name]
     label = f"{holder.name}/{name}" if holder and name and scene is not holder.scene else name or ""
-    return Finish(material, scene, is_flipped, source, outer.lights, shading, label)
+    role = HOLDOUT * outer.holdout | CATCHER * outer.shadow_catcher
+    return Finish(material, scene, is_flipped, source, outer.lights, shading, label, role)
 
 
 def _place_round(thing: Sphere | Disk | Cylinder, motion: Motion, finish: Finish) -> Iterator[Placement]:
@@ -112,7 +113,8 @@ def _place_area_light(scene: Scene, name: str, light: AreaLight, shutter: Shutte
     area = width * height * {"rectangle": 1, "disk": math.pi, "sphere": 4 * math.pi}[light.shape]
     luminance = light.flux / (math.pi * area) if light.flux is not None else light.luminance
     emission = scaled(light.color, 1.0 if luminance is None else luminance)
-    materials = (Finish(Lambert.model_construct(color=(0.0, 0.0, 0.0), emission=emission), scene, name=name),)
+    glow = Lambert.model_construct(color=(0.0, 0.0, 0.0), emission=emission)
+    materials = (Finish(glow, scene, name=name, role=AREA_LIGHT),)
     inner = _stretch(width, height, min(width, height))
     if light.shape != "sphere":
         # A lamp that was put exactly on a tilted ceiling must win against it, however the two are rounded.

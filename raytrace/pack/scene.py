@@ -1,20 +1,20 @@
 """Packs a whole scene."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from raytrace.kernels.layout import GoniometricLight, MotionKey, Settings
+from raytrace.kernels.layout import CATCHER, HOLDOUT, GoniometricLight, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
 from raytrace.kernels.scene_view import Arrays, Features
 from raytrace.pack.air import haze_fields, media_fields
 from raytrace.pack.albedo_tables import stored_albedos
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.bvh import Bvh
-from raytrace.pack.camera import pack_camera
+from raytrace.pack.camera import number_fields, pack_camera, view_fields
 from raytrace.pack.distributions import pixel_filter
 from raytrace.pack.geometry import pack_geometry
 from raytrace.pack.guide import pack_guide, unlearned
@@ -31,6 +31,7 @@ from raytrace.pack.textures import TexturePacker, byte_values
 from raytrace.scene.description import Scene
 from raytrace.scene.lights import AreaLight
 from raytrace.scene.transforms import Doubles
+from raytrace.scene.views import view_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +46,9 @@ class PackedScene:
     """As rendered: a mesh counts once for each placement."""
     glows: Doubles
     """(n, 3): the emissions of its materials."""
-    has_air: bool
-    """A medium lies between any two points, so paths cannot trade."""
+    may_trade: bool
+    """Paths cannot at different moments, through a medium, or on a shadow catcher, which compares them."""
+    has_holdouts: bool
     identities: Callable[[], Identities]
 
 
@@ -54,8 +56,14 @@ def _seed_words(seed: int) -> NDArray[np.int32]:
     return np.array(divmod(seed, 2**32), np.uint32).view(np.int32)
 
 
+def set_settings(records: NDArray[np.int32], fields: Mapping[str, ArrayLike]) -> None:
+    settings = records[: Settings.SIZE].view(Settings.DTYPE)
+    for name, value in fields.items():
+        settings[name] = value
+
+
 def set_seed(records: NDArray[np.int32], seed: int) -> None:
-    records[Settings.seed.offset :][:2] = _seed_words(seed)
+    set_settings(records, {"seed": _seed_words(seed)})
 
 
 def _glows(scene: Scene, shutter: Shutter, placements: list[Placement]) -> Iterator[object]:
@@ -67,15 +75,16 @@ def _glows(scene: Scene, shutter: Shutter, placements: list[Placement]) -> Itera
 def pack_scene(scene: Scene, workers: int) -> PackedScene:
     camera, image, render = scene.description.camera, scene.description.image, scene.description.render
     shutter = render.time + camera.shutter[0], render.time + camera.shutter[1]
-    store, textures, bvh = Store(), TexturePacker(), Bvh(workers)
+    store, textures, bvh, view = Store(), TexturePacker(), Bvh(workers), view_of(scene.description)
     _, settings = store.reserve(
         Settings,
-        width=image.size[0],
-        height=image.size[1],
+        **view_fields(view),
+        **number_fields(scene.description),
+        clamp=render.clamp or 0.0,
         seed=_seed_words(render.seed),
         max_bounces=render.max_bounces,
         direct_only=render.integrator == "direct",
-        transparent=image.transparent,
+        transparent=image.transparent or image.background is not None,
         shadows=render.shadows,
         two_sided=render.two_sided,
         local_viewer=render.local_viewer,
@@ -89,11 +98,11 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     spectra = SpectrumPacker(store, render.spectral and not is_local, _glows(scene, shutter, placements))
     links = Links(scene.description, store)
     materials = MaterialPacker(store, textures, spectra, links)
-    geometry = pack_geometry(placements, np.array(camera.position), store, materials, bvh)
+    geometry = pack_geometry(placements, np.array(camera.posed.position), store, materials, bvh)
     lights = LightPacker(scene, shutter, geometry, store, textures, spectra, links)
     fields, clusters = lights.finish(materials.are_all_sampled)
     fields |= {"root": geometry.root, "world": geometry.instances[0].address, "bands": spectra.bands}
-    fields |= haze_fields(fog, spectra) | {"camera": pack_camera(camera, image.size, shutter, geometry.origin, store)}
+    fields |= haze_fields(fog, spectra) | {"camera": pack_camera(camera, view.size, shutter, geometry.origin, store)}
     has_air = fog is not None and fog.type == "medium"
     has_media = (has_air or materials.has_media) and not is_local
     if has_media:
@@ -114,12 +123,23 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     has_tricks = links.are_used or fields["ambient_count"] > 0 or "has_haze" in fields
     is_classic = is_local or has_tricks or materials.has_classic or store.holds(GoniometricLight)
     is_spectral, is_plain = spectra.bands != 0, len(geometry.instances) == 1 and materials.are_all_plain
-    is_general = moves or is_simple or is_classic or has_media or is_spectral or not is_plain
-    is_independent, is_split = render.sampler == "independent", bool({"direct", "indirect"} & set(image.passes))
+    has_mattes = bool(materials.roles & (HOLDOUT | CATCHER))
     features = Features(
-        is_general, moves, is_simple, is_classic, is_independent, has_media, is_spectral, is_local, is_split
+        general=moves or is_simple or is_classic or has_media or is_spectral or has_mattes or not is_plain,
+        motion=moves,
+        simple=is_simple,
+        classic=is_classic,
+        independent=render.sampler == "independent",
+        media=has_media,
+        spectral=is_spectral,
+        local=is_local,
+        split=bool({"direct", "indirect"} & set(image.passes) or (render.clamp and not is_local)),
+        mattes=has_mattes,
     )
+    may_trade, has_holdouts = not (moves or has_air or materials.roles & CATCHER), bool(materials.roles & HOLDOUT)
     identities = cache(partial(identities_of, scene.description, placements, geometry.first_owners))
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     glows = np.reshape(sorted(materials.glows), (-1, 3))
-    return PackedScene(features, arrays, clusters, geometry.origin, triangles, glows, has_air, identities)
+    return PackedScene(
+        features, arrays, clusters, geometry.origin, triangles, glows, may_trade, has_holdouts, identities
+    )

@@ -34,7 +34,7 @@ class Adapter:
     """A pixel's samples are the start of one sequence, and all open pixels have equally many."""
 
     def __init__(self, film: Film, target: float, spp: int) -> None:
-        pixels = math.prod(film.shape)
+        pixels = int(np.count_nonzero(film.wanted))
         self._film, self._allowed_error, self._allowed_samples = film, target**2 * pixels, spp * pixels
         self.next_review, self.is_met = LEAST_SAMPLES, False
         self.expected_end = math.inf
@@ -60,7 +60,7 @@ class Adapter:
         """Each pixel's samples that reach the target most cheaply, or else spend the cap best; and whether the cap."""
         is_open, counts = self._film.is_open, self._film.totals()[:, COUNT].astype(float)
         shares = _needs((errors * (counts / samples) ** _SLOPE).reshape(self._film.shape)).ravel() ** (1 / (1 + _SLOPE))
-        shares = (shares / max(shares.mean(), 1e-300)).clip(1 / MOST_UNEVEN, MOST_UNEVEN)
+        shares = (shares / max(shares.mean(where=self._film.wanted.ravel()), 1e-300)).clip(1 / MOST_UNEVEN, MOST_UNEVEN)
         steps = np.rint(_STEPS * np.log2(shares[is_open] * MOST_UNEVEN)).astype(int)
         pixels_by_step, errors_by_step = np.bincount(steps), np.bincount(steps, errors[is_open])
         levels = 2.0 ** np.arange(-6, 36, 1 / _STEPS)

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from raytrace.image.bands import row_bands
 from raytrace.image.error import DARK
 from raytrace.kernels import devices
-from raytrace.kernels.film import COUNT, SUMS
+from raytrace.kernels.film import BARE, BEHIND, CAUGHT, CAUGHT_COUNT, COUNT, DIRECT, SUMS
 from raytrace.kernels.plan import EVEN_RATE
+from raytrace.kernels.scene_view import Features
 from raytrace.pack.store import aligned_zeros
 from raytrace.rendering.strata import Floats, Strata, spread_about
 
@@ -51,15 +52,29 @@ def _keep_small_lamps(settled: Floats, means: Floats, paths: Floats, glows: Floa
         settled[:, lamps] = means[:, lamps]
 
 
+def _with_shadows(totals: Floats, is_transparent: bool) -> Floats:
+    """The sums of colour and coverage, in which a shadow catcher lets through what is behind it.
+
+    It passes the share of its light that the other objects leave it in the channel that they darken most. Its light
+    beyond that stays as colour. So over a render of the bare scene, it gives that of the whole one.
+    """
+    caught, bare = totals[:, CAUGHT], totals[:, BARE]
+    with np.errstate(over="ignore"):
+        passed = np.divide(caught, bare, out=np.ones_like(bare), where=bare > 0).min(1, keepdims=True).clip(0, 1)
+    return totals[:, SUMS] + passed * np.column_stack(
+        [totals[:, BEHIND] - bare, -totals[:, CAUGHT_COUNT] * is_transparent]
+    )
+
+
 class Film:
-    def __init__(self, width: int, height: int, glows: Floats, first_block: int, is_split: bool = False) -> None:
-        """`glows` are the emissions in the scene. See `Strata` for `first_block`, and `Features` for `is_split`."""
-        self.shape, self._glows = (height, width), glows
-        self.sums = devices.upload(aligned_zeros((width * height * (1 + is_split), 8), np.float32))
-        self._is_split = is_split
+    def __init__(self, wanted: NDArray[np.bool_], glows: Floats, first_block: int, features: Features) -> None:
+        """Only `wanted` pixels are rendered. `glows` are the scene's emissions. See `Strata` for `first_block`."""
+        height, width = wanted.shape
+        self.shape, self.wanted, self._glows, self._features = (height, width), wanted, glows, features
+        self.sums = devices.upload(aligned_zeros((width * height * features.sheets, 8), np.float32))
         self.counters = devices.upload(np.zeros(2, np.int32))
         self.whole_samples = 0
-        self.is_open = np.ones(width * height, bool)
+        self.is_open = wanted.ravel()
         """Whether each pixel still takes samples."""
         self.strata, self._first_block = Strata(self.shape, 0, first_block), first_block
         self._banked: NDArray[np.float64] | None = None
@@ -96,9 +111,9 @@ class Film:
         self.is_open = self.is_open & ~pixels
 
     def _unbanked(self) -> Floats:
-        """A row for each pixel. In a split film the sums of direct light follow the others."""
-        sums = devices.download(self.sums)
-        return np.hstack(np.split(sums, 2)) if self._is_split else sums
+        """A row for each pixel, with its sheets side by side."""
+        sums, sheets = devices.download(self.sums), self._features.sheets
+        return np.hstack(np.split(sums, sheets)) if sheets > 1 else sums
 
     def _current(self) -> Floats:
         return self._unbanked() if self._banked is None else self._banked + self._unbanked()
@@ -110,7 +125,7 @@ class Film:
         """
         if self._pilot is None:
             return []
-        first = float(self._pilot.sums[:, COUNT].mean())
+        first = float(self._pilot.sums[:, COUNT].sum(dtype=float)) / np.count_nonzero(self.wanted)
         kept = first / max(first, 2 * (self.whole_samples - first), 1e-9)
         return [(kept, self._pilot), *([] if self._earlier is None else [(1.0, self._earlier)])]
 
@@ -166,17 +181,22 @@ class Film:
     def direct(self) -> NDArray[np.float32]:
         """(pixels, 3), of a split film."""
         totals = self.totals()
-        return (totals[:, 8:11] / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).astype(np.float32)
+        return (totals[:, DIRECT] / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).astype(np.float32)
 
     def noise(self) -> float | None:
         """None until every pixel has two samples."""
-        return float(np.sqrt(self.errors().mean(dtype=np.float64))) if self.whole_samples >= 2 else None
+        return (
+            float(np.sqrt(self.errors().mean(dtype=float, where=self.wanted.ravel())))
+            if self.whole_samples >= 2
+            else None
+        )
 
-    def develop(self) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
+    def develop(self, is_transparent: bool) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
         """Colour, coverage, and each pixel's samples."""
         totals = self.totals()
+        sums = _with_shadows(totals, is_transparent) if self._features.mattes else totals[:, SUMS]
         # A path that has lent all its light can be left a rounding error below zero.
-        rgba = (totals[:, SUMS] / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).reshape(*self.shape, 4)
+        rgba = (sums / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).reshape(*self.shape, 4)
         rgb, alpha = (np.ascontiguousarray(part, np.float32) for part in (rgba[..., :3], rgba[..., 3]))
-        samples = totals[:, COUNT] if self._pilot is None else np.full(len(totals), self.whole_samples)
-        return rgb, alpha, np.rint(samples).reshape(self.shape).astype(np.int32)
+        samples = totals[:, COUNT] if self._pilot is None else self.wanted * self.whole_samples
+        return rgb, np.minimum(alpha, 1), np.rint(samples).reshape(self.shape).astype(np.int32)

@@ -45,7 +45,7 @@ class Launcher:
         self._film, self._device, self._threads, self._announce = film, device, threads, announce
         self._settings, self._teacher = settings, None
         has_indirect_light = settings.integrator == "path" and settings.max_bounces > 1
-        trades = settings.path_reuse and has_indirect_light and not (scene.features.motion or scene.has_air)
+        trades = settings.path_reuse and has_indirect_light and scene.may_trade
         is_guided = settings.guiding and not (scene.features.simple or scene.features.local)
         if is_guided:
             copies = threads if device == devices.CPU else 1

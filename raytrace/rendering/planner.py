@@ -25,8 +25,9 @@ class Planner:
         self._adapter = Adapter(film, settings.noise_target, settings.spp) if settings.noise_target else None
         pilot = max(samples_for(_PILOT_PATHS, film.shape), EVEN_RATE)
         self._review = pilot if is_guided and not self._adapter else sys.maxsize
-        self._rates: NDArray[np.int32] | None = None
-        self._first_rated, self._closed_samples, self._open = 0, 0, len(film.is_open)
+        self._rates = None if film.wanted.all() else film.wanted * np.int32(EVEN_RATE)
+        self._is_rated, self._pixels = False, int(np.count_nonzero(film.wanted))
+        self._first_rated, self._closed_samples, self._open = 0, 0, self._pixels
         self.end = 0
         """The sample count at which the plan in hand runs out."""
         self.last = settings.spp
@@ -56,9 +57,9 @@ class Planner:
 
     def _move_paths(self, start: int) -> None:
         self._review *= _ROUND_GROWTH
-        rates, promise = rates_for(self._film.totals().reshape(*self._film.shape, -1))
-        if self._rates is not None or promise > LEAST_PROMISE:
-            self._rates, self._first_rated = rates, start
+        rates, promise = rates_for(self._film.totals().reshape(*self._film.shape, -1), self._film.wanted)
+        if self._is_rated or promise > LEAST_PROMISE:
+            self._is_rated, self._rates, self._first_rated = True, rates * self._film.wanted, start
             self._film.change_rates(rates)
 
     def _adapt(self, adapter: Adapter, start: int) -> None:
@@ -67,5 +68,5 @@ class Planner:
         self._open = int(is_open.sum())
         self._closed_samples += start * (before - self._open)
         self._rates = is_open.reshape(self._film.shape) * np.int32(EVEN_RATE)
-        affordable = (self._spp * len(is_open) - self._closed_samples) // self._open
+        affordable = (self._spp * self._pixels - self._closed_samples) // self._open
         self.last = start if adapter.is_met else min(affordable, MOST_UNEVEN * self._spp, 2**30)

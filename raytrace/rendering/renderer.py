@@ -1,31 +1,37 @@
 """From a loaded scene to results."""
 
+import contextlib
 import hashlib
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from raytrace.image.denoise import GUIDES, denoised
-from raytrace.image.error import darkness_warning
+from raytrace.image.compositing import NO_SURROUND
+from raytrace.image.denoise import GUIDES
+from raytrace.image.layered import Layered
 from raytrace.kernels import cache, devices
 from raytrace.kernels.scene_view import Arrays
 from raytrace.pack.scene import pack_scene, set_seed
-from raytrace.rendering.adaptive import LEAST_SAMPLES
 from raytrace.rendering.film import Film
 from raytrace.rendering.launches import Launcher
-from raytrace.rendering.result import Progress, Result, StopReason
+from raytrace.rendering.outcome import Outcome
+from raytrace.rendering.picture import Exposure, wanted_pixels
+from raytrace.rendering.provenance import record_of
+from raytrace.rendering.result import Progress, Result
 from raytrace.scene.description import Scene
-from raytrace.scene.settings import RenderSettings
+from raytrace.scene.settings import FILM_PASSES, RenderSettings
 
 if TYPE_CHECKING:
-    from raytrace.rendering.passes import Surveyor
+    from raytrace.rendering.preview import Preview
+    from raytrace.rendering.surveyor import Surveyor
 
 Report = Callable[[Progress], object]
 Stop = Callable[[], bool]
 _MOST_FIRST_BLOCK = 8
+_NOT_DENOISED = "the render was interrupted, so it was not denoised; `raytrace develop --denoise` can do that"
 
 
 def _label(device: devices.Device, threads: int) -> str:
@@ -57,75 +63,113 @@ class Renderer:
         self._seed = scene.description.render.seed
         self._unbilled = scene.load_seconds + time.perf_counter() - device_ready, device_ready - started
 
-    def render(self, settings: RenderSettings, report: Report, stop: Stop, needs_noise: bool = True) -> Result:
-        """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse.
+    def render(self, settings: RenderSettings, report: Report, stop: Stop, preview: "Preview | None" = None) -> Result:
+        """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse."""
+        image = self.scene.description.image
+        denoises = image.denoise and image.lines != "alone"
+        if denoises and "path_reuse" not in settings.model_fields_set:
+            # The denoiser takes noise that neighbours share for detail.
+            settings = settings.model_copy(update={"path_reuse": False})
+        names = {*image.passes, *GUIDES * denoises, *["lines"] * (image.lines != "none")}
+        self._reseed(settings.seed)
+        surveyor = self._surveyor() if names - FILM_PASSES else None
+        if image.lines == "alone":
+            report(Progress("rendering", 0.0, self.label))
+            exposure, outcome = Exposure.blank(self.scene), Outcome(self._billed(0.0, 0.0, 0.0))
+        else:
+            exposure, outcome = self._expose(settings, report, stop, names, preview)
+        if surveyor:
+            with outcome.timing("render"):
+                exposure = exposure.surveyed(surveyor, names)
+        if denoises and outcome.stopped_by == "interrupt":
+            # Denoising can take many seconds, and Ctrl-C is waiting.
+            outcome.warnings.append(_NOT_DENOISED)
+        elif denoises:
+            with outcome.timing("denoise"):
+                exposure = exposure.denoised(self._threads)
+        picture = exposure.picture(image.passes)
+        if preview:
+            preview.write(picture)
+            outcome.warnings += preview.warnings
+        result = self._result(exposure, picture, outcome)
+        return replace(result, record=record_of(self.scene, result))
 
-        Unless it `needs_noise`, it is spared the work of measuring it, its noise is None, it has no passes, and it
-        is not denoised.
-        """
-        started, done, image = time.perf_counter(), 0.0, self.scene.description.image
+    def try_out(self, settings: RenderSettings, report: Report) -> Result:
+        """As `render`, but the light alone: no noise is measured, and there are no passes, background or record."""
+        exposure, outcome = self._expose(settings, report, lambda: False, (), None, needs_noise=False)
+        return self._result(exposure, replace(exposure.picture(), surround=NO_SURROUND), outcome)
+
+    def _expose(
+        self,
+        settings: RenderSettings,
+        report: Report,
+        stop: Stop,
+        names: Collection[str],
+        preview: "Preview | None",
+        needs_noise: bool = True,
+    ) -> tuple[Exposure, Outcome]:
+        started, done = time.perf_counter(), 0.0
 
         def announce(stage: Literal["starting", "compiling"]) -> None:
             report(Progress(stage, done, self.label))
 
-        denoises = image.denoise and needs_noise
-        if denoises and "path_reuse" not in settings.model_fields_set:
-            # The denoiser takes noise that neighbours share for detail.
-            settings = settings.model_copy(update={"path_reuse": False})
         self._reseed(settings.seed)
-        film = Film(
-            *image.size,
-            self._packed.glows,
-            _first_block(settings) if needs_noise else 2**31,
-            self._packed.features.split,
-        )
-        launcher = Launcher(self._packed, film, self.device, self._threads, settings, announce)
+        packed, first_block = self._packed, _first_block(settings) if needs_noise else 2**31
+        film = Film(wanted_pixels(self.scene), packed.glows, first_block, packed.features)
+        launcher = Launcher(packed, film, self.device, self._threads, settings, announce)
         built = time.perf_counter()
         launcher.compile()
-        names = (*image.passes, *GUIDES * denoises) * needs_noise
-        surveyor = self._surveyor(names) if names else None
-        surveyor_seconds = time.perf_counter() - built - launcher.compile_seconds
         compiled, interrupted = launcher.clock(), False
         report(Progress("rendering", 0.0, self.label))
         for done in launcher.run():
+            if preview and film.whole_samples and done < 1:
+                preview.update(lambda: Exposure.of_film(self.scene, packed, film).picture())
             report(Progress("rendering", done, self.label))
             if done < 1 and stop():
                 interrupted = True
                 break
-        (loading, starting), self._unbilled = self._unbilled, (0.0, 0.0)
-        seconds = {
-            "load": loading + built - started,
-            "compile": starting + launcher.compile_seconds + surveyor_seconds,
-            "render": launcher.clock() - compiled,
-        }
-        result = self._result(film, launcher, settings, interrupted, seconds, film.noise() if needs_noise else None)
-        result = self._with_passes(result, surveyor, names, film) if surveyor else result
-        return self._denoised(result, image.passes) if denoises else result
+        outcome = Outcome(self._billed(built - started, launcher.compile_seconds, launcher.clock() - compiled))
+        outcome.stopped_by = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
+        outcome.noise, outcome.dropped = film.noise() if needs_noise else None, launcher.dropped
+        with outcome.timing("render") if FILM_PASSES.intersection(names) else contextlib.nullcontext():
+            exposure = Exposure.of_film(self.scene, packed, film, names)
+        outcome.judge(
+            settings, exposure.rgb if film.wanted.all() else exposure.rgb[film.wanted][None], film.whole_samples
+        )
+        return exposure, outcome
 
-    def _surveyor(self, names: Sequence[str]) -> "Surveyor":
-        from raytrace.rendering.passes import Surveyor
+    def _billed(self, loading: float, compiling: float, rendering: float) -> dict[str, float]:
+        """The first render also pays for what came before it."""
+        (loaded, started), self._unbilled = self._unbilled, (0.0, 0.0)
+        return {"load": loaded + loading, "compile": started + compiling, "render": rendering}
 
-        surveyor = Surveyor(self.scene, self._packed, self.device, self._threads)
-        surveyor.compile(names)
+    def _surveyor(self) -> "Surveyor":
+        from raytrace.rendering.surveyor import Surveyor
+
+        started, surveyor = time.perf_counter(), Surveyor(self._packed, self.device, self._threads)
+        self._unbilled = self._unbilled[0], self._unbilled[1] + time.perf_counter() - started
         return surveyor
 
-    def _denoised(self, result: Result, asked: Sequence[str]) -> Result:
-        """Keeps only the passes that were `asked` for."""
-        started, passes = time.perf_counter(), {name: result.passes[name] for name in asked}
-        if result.interrupted:
-            # Denoising can take many seconds, and Ctrl-C is waiting.
-            warning = "the render was interrupted, so it was not denoised; `raytrace develop --denoise` can do that"
-            return replace(result, passes=passes, warnings=(*result.warnings, warning))
-        rgb = denoised(result.rgb, result.alpha, result.passes, self._threads)
-        result.seconds["denoise"] = time.perf_counter() - started
-        return replace(result, rgb=rgb, passes=passes)
-
-    def _with_passes(self, result: Result, surveyor: "Surveyor", names: Sequence[str], film: Film) -> Result:
-        started, passes = time.perf_counter(), surveyor.passes(names, film, result.rgb, result.samples)
-        kinds = [kind for kind in ("object", "material") if f"{kind}_id" in names]
-        tables = {f"{kind}s": self._packed.identities().names[f"{kind}s"] for kind in kinds}
-        result.seconds["render"] += time.perf_counter() - started
-        return replace(result, passes=passes, names=tables)
+    def _result(self, exposure: Exposure, picture: Layered, outcome: Outcome) -> Result:
+        kinds = [f"{kind}s" for kind in ("object", "material") if f"{kind}_id" in picture.passes]
+        return Result(
+            rgb=picture.composed[0],
+            alpha=picture.coverage,
+            samples=exposure.folded(exposure.samples),
+            noise=outcome.noise,
+            device=self.device.backend,
+            triangles=self._packed.triangles,
+            dropped_samples=outcome.dropped,
+            interrupted=outcome.stopped_by == "interrupt",
+            warnings=(*self.scene.warnings, *outcome.warnings),
+            seconds=outcome.seconds,
+            _settings=self.scene.description.image,
+            _picture=picture,
+            _pixels=int(np.count_nonzero(exposure.folded(wanted_pixels(self.scene)))),
+            stopped_by=outcome.stopped_by,
+            passes=dict(picture.passes),
+            names={kind: self._packed.identities().names[kind] for kind in kinds},
+        )
 
     def fingerprint(self) -> str:
         """Of the device, the kernels, and all that they read but the seed."""
@@ -140,36 +184,3 @@ class Renderer:
             set_seed(self._records, seed)
             arrays = self._packed.arrays._replace(records=devices.upload(self._records))
             self._packed, self._seed = replace(self._packed, arrays=arrays), seed
-
-    def _result(
-        self,
-        film: Film,
-        launcher: Launcher,
-        settings: RenderSettings,
-        interrupted: bool,
-        seconds: dict[str, float],
-        noise: float | None,
-    ) -> Result:
-        target, warnings = settings.noise_target, list(self.scene.warnings)
-        reason: StopReason = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
-        rgb, alpha, samples = film.develop()
-        if launcher.dropped:
-            warnings.append(f"{launcher.dropped} samples were NaN or infinite and were dropped")
-        if target and not interrupted:
-            warnings += darkness_warning(rgb)
-            if noise is not None and noise <= target and film.whole_samples >= LEAST_SAMPLES:
-                reason = "noise_target"
-            else:
-                warnings.append(_missed_target(settings, reason, noise))
-        facts = self.device.backend, self._packed.triangles, launcher.dropped, interrupted, tuple(warnings), seconds
-        return Result(rgb, alpha, samples, noise, *facts, self.scene.description.image, reason)
-
-
-def _missed_target(settings: RenderSettings, reason: StopReason, noise: float | None) -> str:
-    assert settings.noise_target
-    cap = f"time limit of {settings.time_limit:g} s" if reason == "time_limit" else f"cap of {settings.spp:,} spp"
-    outcome = f"the noise target of {settings.noise_target:g} was not met: the {cap} came first"
-    if noise is None or noise <= settings.noise_target:
-        return f"{outcome}; it takes {LEAST_SAMPLES} samples to judge the noise"
-    more = (noise / settings.noise_target) ** 2
-    return f"{outcome}, at a noise of {noise:.3g}; it may take {more:,.1f} times as much"

@@ -1,6 +1,6 @@
 """What a render reports while it runs and gives when it ends."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.image.layered import Layered
 from raytrace.image.saved import Saved
 from raytrace.scene.settings import ImageSettings
 
@@ -33,7 +34,7 @@ class Result:
     rgb: NDArray[np.float32]
     """(height, width, 3): linear Rec. 709 in cd/m², premultiplied by `alpha`, and denoised if that was asked for."""
     alpha: NDArray[np.float32]
-    """(height, width): 1 unless the background is transparent."""
+    """(height, width): 1 unless the background is transparent, or there is a holdout or a mask."""
     samples: NDArray[np.int32]
     """(height, width): the samples in each pixel. With guiding, a sample may be more or less than one path."""
     noise: float | None
@@ -48,16 +49,20 @@ class Result:
     seconds: dict[str, float]
     """`load` (reading files and building the BVH), `compile` and `render`."""
     _settings: ImageSettings
+    _picture: Layered
+    _pixels: int
     stopped_by: StopReason = "spp"
     passes: dict[str, NDArray[Any]] = field(default_factory=dict)
     """Those that were asked for: (height, width), with a last axis if there are several values."""
     names: dict[str, dict[int, str]] = field(default_factory=dict)
     """`objects` and `materials` by their ids, for the passes that hold them."""
+    record: dict[str, Any] = field(default_factory=dict)
+    """How it was made, with its cameras' matrices. Every file gets it."""
 
     @property
     def spp(self) -> float:
-        """The mean of `samples`."""
-        return float(self.samples.mean())
+        """The mean of `samples`, within any mask."""
+        return float(self.samples.sum() / self._pixels)
 
     def save(self, path: str | PathLike[str], *, bit_depth: Literal[8, 16] = 8) -> Saved:
         """Writes .exr, .hdr, .pfm, .npy, .png or .jpg atomically. PNG and JPEG are finished as `[image]` says.
@@ -66,5 +71,9 @@ class Result:
         """
         from raytrace.image.finish import save_finished
 
-        alpha = self.alpha if self._settings.transparent else None
-        return save_finished(Path(path), self.rgb, alpha, self._settings, bit_depth, self.passes, self.names)
+        path, passes = Path(path), self.passes
+        # Merging needs the counts. A time limit leaves them one apart at most, and their mean will do.
+        if path.suffix.lower() == ".exr" and np.ptp(self.samples) > min(self.samples.min(), 1):
+            passes = {"samples": self.samples} | passes
+        picture = replace(self._picture, passes=passes, names=self.names, record=self.record)
+        return save_finished(path, picture, self._settings, bit_depth)

@@ -97,7 +97,7 @@ def aimed(light: Any, times: Doubles) -> Doubles:
 
 
 def looking(camera: Camera, times: Doubles) -> Doubles:
-    position, look_at, up = (Track(camera, key) for key in ("position", "look_at", "up"))
+    position, look_at, up = (Track(camera.posed, key) for key in ("position", "look_at", "up"))
 
     def towards_target(moments: Doubles) -> Doubles:
         return facing(position.at(moments) - look_at.at(moments), up.at(moments))

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from raytrace.scene.keyframes import InOrder, Keyframe
+from raytrace.scene.opencv import Extrinsics, Intrinsics
 from raytrace.scene.problems import Conflict, KeyProblem, shown
 from raytrace.scene.values import (
     SMALLEST,
@@ -18,6 +19,7 @@ from raytrace.scene.values import (
     NotTiny,
     Number,
     Pair,
+    PixelSize,
     Positive,
     Table,
     Vector,
@@ -26,6 +28,7 @@ from raytrace.scene.values import (
 
 SENSOR_HEIGHT = 0.024
 _LENS_KEYS = ("aperture_radius", "f_stop", "focal_length", "focus_distance", "aperture_blades", "aperture_rotation")
+_PERSPECTIVE_KEYS = ("fov", "intrinsics", "calibrated_size", "stereo", "eye_distance", "convergence")
 
 
 class CameraKeyframe(Keyframe):
@@ -37,10 +40,17 @@ class CameraKeyframe(Keyframe):
 class Camera(Table):
     """A pinhole or thin-lens camera."""
 
-    exclusive = (("aperture_radius", "f_stop"),)
+    exclusive = (
+        ("aperture_radius", "f_stop"),
+        *((key, "intrinsics") for key in ("fov", "fov_axis", "shift")),
+        *((key, "extrinsics") for key in ("position", "look_at", "up", "keyframes")),
+    )
+    needs = {"calibrated_size": "intrinsics", "eye_distance": "stereo", "convergence": "stereo"}
     variant_key = "type"
-    only_for = {"fov": ("perspective",), "height": ("orthographic",)} | dict.fromkeys(
-        (*_LENS_KEYS, "fov_axis", "shift"), ("perspective", "orthographic")
+    only_for = (
+        dict.fromkeys(_PERSPECTIVE_KEYS, ("perspective",))
+        | {"height": ("orthographic",)}
+        | dict.fromkeys((*_LENS_KEYS, "fov_axis", "shift"), ("perspective", "orthographic"))
     )
 
     type: Annotated[Literal["perspective", "orthographic", "panorama"], AnyCase] = "perspective"
@@ -59,6 +69,18 @@ class Camera(Table):
     """The side of the picture that `fov` or `height` spans."""
     shift: Pair = (0.0, 0.0)
     """Moves the view right and up without turning it, in widths and heights of the picture."""
+    intrinsics: Intrinsics | None = None
+    """In place of `fov`: [OpenCV's](cameras.md#opencv) fx, fy, cx and cy in pixels, or its 3 × 3 matrix."""
+    calibrated_size: PixelSize | None = None
+    """The picture that `intrinsics` were measured on. Without it, the scene's `image.size` before any override."""
+    extrinsics: Extrinsics | None = None
+    """In place of `position`, `look_at` and `up`: OpenCV's camera_from_world, or `{ rvec = , tvec = }`."""
+    stereo: Annotated[Literal["none", "side_by_side", "anaglyph", "left", "right"], AnyCase] = "none"
+    """An [off-axis pair](cameras.md#stereo), or one eye of it."""
+    eye_distance: NonNegative = 0.065
+    """Metres between the two."""
+    convergence: Positive | None = None
+    """Metres along the view to the plane where both eyes agree. Without it, the sharp plane."""
     mirrored: Flag = False
     """Swaps left and right, as a left-handed scene needs."""
     near: NonNegative = 0.0
@@ -85,6 +107,8 @@ class Camera(Table):
         if self.aperture_blades in (1, 2):
             cause = f"must be 0 for a round aperture, or 3 or more for a polygon, not {self.aperture_blades}"
             raise KeyProblem(("aperture_blades",), cause)
+        if self.intrinsics and self.f_stop and not self.focal_length:
+            raise Conflict(("f_stop",), "needs focal_length, since intrinsics are in pixels and not millimetres")
         if self.shutter[1] < self.shutter[0]:
             raise KeyProblem(("shutter",), f"{shown(self.shutter)} closes before it opens")
         return self
@@ -107,6 +131,16 @@ class Camera(Table):
         given = given or {0.0: getattr(self, name)}
         axes = [np.interp(times, list(given), axis) for axis in zip(*given.values(), strict=True)]
         return np.transpose(axes).tolist()
+
+    @property
+    def posed(self) -> "Camera":
+        """With any `extrinsics` as `position`, `look_at` and `up`."""
+        if self.extrinsics is None:
+            return self
+        axes, offset = np.split(np.array(self.extrinsics), [3], 1)
+        position = -np.linalg.solve(axes, offset)[:, 0]
+        pose = {"position": position, "look_at": position + axes[2], "up": -axes[1]}
+        return self.model_copy(update={key: tuple(each.tolist()) for key, each in pose.items()} | {"extrinsics": None})
 
     @property
     def tan_half_fov(self) -> float:

@@ -83,6 +83,13 @@ class Description(Table):
         return self
 
     @model_validator(mode="after")
+    def _check_stereo(self) -> Self:
+        if self.camera.stereo == "side_by_side" and self.image.size[0] % 2:
+            cause = f"the two eyes share its width, so that must be even and not {self.image.size[0]}"
+            raise Conflict(("image", "size"), cause)
+        return self
+
+    @model_validator(mode="after")
     def _check_light_names(self) -> Self:
         for owner, placed in self.objects.items():
             for index, name in enumerate(placed.lights or ()):
@@ -140,6 +147,10 @@ class Origin:
     """What `written` gave, which shows whether a scene's description has been replaced since."""
     missing: list[str] | None = None
     """If a list, files that cannot be found are put in it, and the scene is loaded without them."""
+    chosen: Mapping[str, Any] = field(default_factory=FrozenDict)
+    """The keyword arguments of `load` that were given."""
+    changes: Mapping[str, Any] = field(default_factory=FrozenDict)
+    """The overrides so far, in order."""
 
 
 @dataclass(frozen=True, eq=False)

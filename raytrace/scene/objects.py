@@ -36,6 +36,10 @@ class Placed(Table):
     """The names of the only lights that shine on it. A glowing object, or a model with lights, counts by its name."""
     shading: Shading | None = None
     """In place of `render.shading`."""
+    holdout: Flag = False
+    """The camera sees a [hole](compositing.md#holdouts) in its place."""
+    shadow_catcher: Flag = False
+    """The camera sees only the [shadows and light](compositing.md#shadow-catchers) that other objects cast on it."""
     matrix: Matrix | None = None
     """An affine transform, by rows, with the translation in the last column."""
     scale: Scale = (1.0, 1.0, 1.0)
@@ -46,6 +50,12 @@ class Placed(Table):
     """Metres."""
     keyframes: Annotated[tuple[ObjectKeyframe, ...], InOrder] = ()
     """Placements over time, in rising order of `time`."""
+
+    @model_validator(mode="after")
+    def _check_matte(self) -> Self:
+        if self.holdout and self.shadow_catcher:
+            raise Conflict(("shadow_catcher",), "an object cannot be both this and a holdout")
+        return self
 
     @model_validator(mode="after")
     def _check_scale_keeps_its_sign(self) -> Self:

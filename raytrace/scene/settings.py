@@ -1,21 +1,33 @@
 """The `[image]` and `[render]` tables."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from raytrace.scene.color import Color
-from raytrace.scene.problems import shown
-from raytrace.scene.values import SMALLEST, AnyCase, Flag, Integral, Number, Positive, Table, Whole, is_number, list_of
+from raytrace.scene.problems import Conflict, shown
+from raytrace.scene.values import (
+    SMALLEST,
+    AnyCase,
+    FileName,
+    Flag,
+    Integral,
+    Number,
+    PixelSize,
+    Positive,
+    Table,
+    Whole,
+    is_number,
+    list_of,
+)
 
-MAX_SIDE = 65_500
 MAX_PIXELS = 2**27
-Side = Annotated[Whole, Field(ge=1, le=MAX_SIDE), Integral]
+_Edge = Annotated[Whole, Field(ge=0), Integral]
 Shading = Annotated[Literal["flat", "gouraud", "phong"], AnyCase]
 Pass = Annotated[
     Literal[
         "depth", "distance", "position", "normal", "albedo", "uv", "object_id", "material_id", "flow",
-        "direct", "indirect", "variance", "samples",
+        "direct", "indirect", "variance", "samples", "lines",
     ],
     AnyCase,
 ]  # fmt: skip
@@ -24,6 +36,8 @@ DISPLAY_KEYS = (
     "halftone", "halftone_levels", "false_color", "false_color_range",
 )  # fmt: skip
 """The keys of `[image]` that change only a PNG or JPEG."""
+FILM_PASSES = frozenset({"direct", "indirect", "variance", "samples"})
+"""Those that come from the samples of light."""
 
 
 def _number_as_kelvin(value: Any) -> Any:
@@ -42,12 +56,34 @@ def _rising(ends: tuple[float, float]) -> tuple[float, float]:
     return ends
 
 
+class Plate(Table):
+    """A picture to go behind the render."""
+
+    file: FileName
+    """It is scaled to the picture, whose proportions it must have."""
+
+
+def _name_as_plate(value: Any) -> Any:
+    return {"file": value} if isinstance(value, str) and not value.startswith("#") else value
+
+
+def _background_form(value: Any) -> str:
+    return "<image>" if isinstance(value, Plate) or (isinstance(value, dict) and "file" in value) else "<constant>"
+
+
+Background = Annotated[
+    Annotated[Color, Tag("<constant>")] | Annotated[Plate, Tag("<image>")],
+    Discriminator(_background_form),
+    BeforeValidator(_name_as_plate),
+]
+
+
 class ImageSettings(Table):
     """The picture. [Finishing](finishing.md) explains the keys from `denoise` to `false_color_range`."""
 
     needs = {"halftone_levels": "halftone", "false_color_range": "false_color"}
 
-    size: Annotated[tuple[Side, Side], list_of(2, "whole numbers")] = (640, 480)
+    size: PixelSize = (640, 480)
     """Width and height in pixels."""
     filter: Annotated[Literal["box", "tent", "gaussian", "blackman_harris"], AnyCase] = "box"
     """The weight of samples around a pixel's centre. Radii in pixels: 0.5, 1, 2 (sigma 0.5) and 1.5."""
@@ -77,6 +113,20 @@ class ImageSettings(Table):
     """The legend's ends in cd/m². Without it, powers of ten that fit the picture."""
     transparent: Flag = False
     """Keep the environment's light but leave it out of the background."""
+    background: Background | None = None
+    """A colour or a picture's file, to show [behind](compositing.md#backgrounds) in place of the environment."""
+    crop: Annotated[tuple[_Edge, _Edge, _Edge, _Edge], list_of(4, "whole numbers")] | None = None
+    """Render only from the left column and the top row up to, but not including, the right and the bottom one."""
+    mask: FileName | None = None
+    """A picture of the same size. Only its light pixels are rendered, or its opaque ones if it has clear ones."""
+    lines: Annotated[Literal["none", "over", "alone"], AnyCase] = "none"
+    """Draw the visible [silhouettes and creases](compositing.md#line-drawings)."""
+    line_width: Annotated[float, Field(strict=True, ge=0.1, le=64)] = 1.5
+    """Pixels."""
+    line_color: Color = (0.0, 0.0, 0.0)
+    """Like a background, it is shown as it is."""
+    line_angle: Annotated[float, Field(strict=True, ge=1, le=180)] = 30.0
+    """Degrees by which a surface must fold to be a crease."""
     passes: tuple[Pass, ...] = ()
     """[What else to find](passes.md) for each pixel."""
     flow_interval: Number = 1 / 24
@@ -89,6 +139,21 @@ class ImageSettings(Table):
         if width * height > MAX_PIXELS:
             raise ValueError(f"{width} x {height} is {width * height:,} pixels, and the most is {MAX_PIXELS:,}")
         return size
+
+    @model_validator(mode="after")
+    def _check_window(self) -> Self:
+        (left, top, right, bottom), (width, height) = self.window, self.size
+        if right <= left or bottom <= top:
+            raise Conflict(("crop",), f"{shown(self.crop)} holds no pixel; it is [left, top, right, bottom]")
+        if right > width or bottom > height:
+            raise Conflict(("crop",), f"{shown(self.crop)} reaches beyond the picture, which is {width}x{height}")
+        if self.lines == "alone" and (needless := sorted(FILM_PASSES.intersection(self.passes))):
+            raise Conflict(("passes",), f'{needless[0]} needs light, and none is traced when lines is "alone"')
+        return self
+
+    @property
+    def window(self) -> tuple[int, int, int, int]:
+        return self.crop or (0, 0, *self.size)
 
 
 class RenderSettings(Table):
@@ -119,6 +184,8 @@ class RenderSettings(Table):
     path_reuse: Flag = True
     """Let neighbouring pixels share the indirect light that their paths find. Without it their noise is independent,
     so with `image.denoise` it is off unless it is set."""
+    clamp: Positive | None = None
+    """Cut each sample's indirect light to so many cd/m². It removes [fireflies](noise.md#fireflies), and some light."""
     seed: Annotated[Whole, Field(ge=0, lt=2**64), Integral] = 0
     """Another seed gives independent noise."""
     time: Number = 0.0

@@ -10,6 +10,7 @@ from raytrace.scene.problems import Conflict, UnknownKey, shown
 # Squares and cubes of lengths must stay inside float32.
 LARGEST = 1e12
 SMALLEST = 1e-12
+MAX_SIDE = 65_500
 
 
 class Table(BaseModel):
@@ -143,5 +144,7 @@ Scale = Annotated[tuple[Number, Number, Number], list_of(3, or_one=True), AfterV
 Scale2 = Annotated[tuple[Number, Number], list_of(2, or_one=True), AfterValidator(_no_zero)]
 _Row = tuple[Number, Number, Number, Number]
 Matrix = Annotated[tuple[_Row, _Row, _Row], BeforeValidator(_affine_rows), AfterValidator(_invertible)]
+Side = Annotated[Whole, Field(ge=1, le=MAX_SIDE), Integral]
+PixelSize = Annotated[tuple[Side, Side], list_of(2, "whole numbers")]
 Size2 = Annotated[tuple[Positive, Positive], list_of(2, or_one=True)]
 Size3 = Annotated[tuple[Positive, Positive, Positive], list_of(3, or_one=True)]

@@ -59,11 +59,18 @@ def request_for(
     check_device(device, threads)
     check_tolerance(tolerance)
     warnings, full_size = list(scene.warnings), scene.description.image.size
+    if windows := [key for key in ("crop", "mask") if getattr(scene.description.image, key)]:
+        warnings += [
+            str(InputError(scene.source, f"image.{key}", "the test takes the whole picture")) for key in windows
+        ]
+        scene = with_overrides(scene, {f"image.{key}": None for key in windows})
     picture = None if reference is None else picture_from(reference, "reference", warnings.append)
     if picture:
         check_reference(picture, full_size)
     elif not _was_chosen(scene, "image", "size") and (excess := math.prod(full_size) / _MOST_PIXELS) > 1:
-        scene = with_overrides(scene, {"image.size": [max(round(side / math.sqrt(excess)), 1) for side in full_size]})
+        width, height = (max(round(side / math.sqrt(excess)), 1) for side in full_size)
+        width += width % 2 * (scene.description.camera.stereo == "side_by_side")
+        scene = with_overrides(scene, {"image.size": [width, height]})
     own = Setup("as given", scene, device, threads)
     setups = [own, *(_rival(own, changes) for changes in ([against] if isinstance(against, Mapping) else against))]
     warnings += [warning for each in setups for warning in each.scene.warnings]

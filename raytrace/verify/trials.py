@@ -85,7 +85,7 @@ class Trials:
             work.report(replace(progress, done=work.done))
 
         settings = settings.model_copy(update=changes | {"time_limit": None, "noise_target": None})
-        result = self.renderer.render(settings, report, lambda: False, needs_noise=False)
+        result = self.renderer.try_out(settings, report)
         work.taken, work.dropped = work.taken + spp * self.pixels, work.dropped + result.dropped_samples
         for stage, seconds in result.seconds.items():
             work.seconds[stage] += seconds

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from raytrace.formats.mitsuba.context import Context, Table, without_defaults
 from raytrace.formats.mitsuba.element import Element
-from raytrace.scene.settings import MAX_PIXELS, MAX_SIDE
+from raytrace.scene.settings import MAX_PIXELS
+from raytrace.scene.values import MAX_SIDE
 
 _UNLIMITED = 65_536
 _FILTERS = ("box", "tent", "gaussian")

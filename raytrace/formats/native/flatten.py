@@ -11,6 +11,7 @@ from raytrace.scene.description import VERSION, Scene
 from raytrace.scene.lights import AreaLight, EnvironmentLight, GoniometricLight, Light
 from raytrace.scene.materials import Mix
 from raytrace.scene.objects import MeshFile, SceneObject
+from raytrace.scene.settings import Plate
 from raytrace.scene.textures import ImageTexture
 
 _MATTE_GREY = {"type": "lambert", "color": 0.5}
@@ -19,6 +20,10 @@ _MATTE_GREY = {"type": "lambert", "color": 0.5}
 def flat_tables(scene: Scene, files: Files) -> Table:
     whole, flat = scene.description, _Flattener(scene, files)
     tables: Table = {"camera": written(whole.camera), "image": written(whole.image), "render": written(whole.render)}
+    if whole.image.mask:
+        tables["image"]["mask"] = files.texture(scene, whole.image.mask)
+    if isinstance(whole.image.background, Plate):
+        tables["image"]["background"] = {"file": files.texture(scene, whole.image.background.file)}
     tables |= {"fog": written(whole.fog) if whole.fog else {}}
     tables |= {"cameras": {name: written(camera) for name, camera in whole.cameras.items()}}
     tables |= {"materials": flat.materials, "objects": flat.objects, "lights": flat.lights}
@@ -59,7 +64,7 @@ class _Flattener:
         for own, thing in model.description.objects.items():
             worn = {part: self._worn_in_model(holder, model, thing, part) for part in _parts(model, thing)}
             keys = placing.object(thing, self._object(model, thing, worn))
-            keys |= {key: outer[key] for key in ("lights", "shading") if key in outer}
+            keys |= {key: outer[key] for key in ("lights", "shading", "holdout", "shadow_catcher") if key in outer}
             if holder.flip_normals and not keys.pop("flip_normals", False):
                 keys["flip_normals"] = True
             if holder.crease_angle is not None and isinstance(thing, MeshFile):

@@ -7,8 +7,9 @@ import numpy as np
 
 from raytrace.formats.pbrt.context import Context, Keys
 from raytrace.formats.pbrt.entities import Entity
-from raytrace.scene.settings import MAX_PIXELS, MAX_SIDE
+from raytrace.scene.settings import MAX_PIXELS
 from raytrace.scene.transforms import Doubles
+from raytrace.scene.values import MAX_SIDE
 
 _FILTERS = {"box": ("box", 0.5, 0.5), "triangle": ("tent", 2.0, 1.0)}
 """The native name, pbrt's default radius and the native radius."""

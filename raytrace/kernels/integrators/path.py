@@ -11,9 +11,18 @@ from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.guiding.lessons import hand_in, note_escape, note_light
 from raytrace.kernels.guiding.portals import portal_density
 from raytrace.kernels.integrators.dispersion import disperse
+from raytrace.kernels.integrators.mattes import is_absent, strip
 from raytrace.kernels.integrators.scattering import scatter
 from raytrace.kernels.integrators.state import Shadow
-from raytrace.kernels.integrators.travel import add_light, arrive, bounces_of, leave_scene, set_out, stops_at
+from raytrace.kernels.integrators.travel import (
+    add_light,
+    arrive,
+    bounces_of,
+    leave_scene,
+    look_through,
+    set_out,
+    stops_at,
+)
 from raytrace.kernels.integrators.volumes import cross_medium
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, HIDDEN_BACK, SEE_THROUGH, Material
@@ -69,6 +78,8 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, shadow: Ref, sa
     choice = u_light.w
     if ti.static(scene.general):
         fetch_material(scene, work, stored.address, surface, choice)
+    if ti.static(scene.mattes):
+        strip(scene, work, path.bounces == 0)
     material = Material(work.material, 0) if ti.static(scene.general) else stored
     from_front = is_front(material, facing)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
@@ -117,7 +128,7 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
     clear ray through a portal, to share the lookup of the background.
     """
     ray, time = camera_ray(scene, work, sampler, column, row)
-    path, coverage = set_out(scene, work, sampler, ray, time), 1.0
+    path = set_out(scene, work, sampler, ray, time)
     next_ray, next_bodies, flight = zeroed(Ray), zeroed(Bodies), zeroed(Flight)
     path.pupil, path.cell, path.trader.address = pupil, guide_of(scene).cells, trade
     path.trader.far_step = ti.select(trade >= 0, SEEKING, NOT_TRADING)
@@ -147,7 +158,8 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
                     _add(scene, work, path, shadow.light, True)
                     note_light(work, path.pupil, mean(shadow.light))
                 elif scene.general and blocker.instance != 0:
-                    waits = Material(scene.records, material_of(scene, blocker)).flags & SEE_THROUGH != 0
+                    blocking = Material(scene.records, material_of(scene, blocker))
+                    waits = blocking.flags & SEE_THROUGH != 0 or is_absent(scene, work, blocking)
                 if waits:
                     next_ray, ray, path.waiting_light, path.is_waiting = ray, shadow.ray, shadow.light, True
                     path.waits_on_portal = shadow.is_portal
@@ -155,7 +167,7 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
                         next_bodies, path.bodies = path.bodies, shadow.bodies
         else:
             if path.bounces == 0 and scene.settings.transparent and not path.is_waiting:
-                coverage = 0.0
+                look_through(scene, path, ray)
             else:
                 _escape(scene, work, path, ray)
             if not path.is_waiting:
@@ -172,7 +184,7 @@ def trace_path(scene: Ref, work: Ref, sampler: Ref, pupil: Ref, column: i32, row
             break
     if path.pupil.stops > 0:
         hand_in(scene, work, path.pupil, mean(path.light))
-    value = Vec4(as_rgb(scene, work.band, path.light), coverage)
+    value = Vec4(as_rgb(scene, work.band, path.light), path.coverage)
     if trade >= 0:
         close_trade(scene, work, path.trader, value)
     return value

@@ -10,7 +10,17 @@ from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.integrators.dispersion import disperse
-from raytrace.kernels.integrators.travel import add_light, arrive, bounces_of, depart, leave_scene, set_out, stops_at
+from raytrace.kernels.integrators.mattes import strip
+from raytrace.kernels.integrators.travel import (
+    add_light,
+    arrive,
+    bounces_of,
+    depart,
+    leave_scene,
+    look_through,
+    set_out,
+    stops_at,
+)
 from raytrace.kernels.language import Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import EMITS, EMITS_BACK, HIDDEN_BACK, Material
 from raytrace.kernels.lights.lighting import background
@@ -41,6 +51,8 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
     choices, u = draw(scene, work, sampler, path.steps)
     choice = choices.w
     fetch_material(scene, work, stored.address, surface, choice)
+    if ti.static(scene.mattes):
+        strip(scene, work, path.bounces == 0)
     material, facing = Material(work.material, 0), -sign(dot(ray.direction, surface.normal))
     from_front = is_front(material, facing)
     frame = shading_frame(scene, surface, material, facing, -ray.direction)
@@ -69,7 +81,7 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
 def walk(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
     """Premultiplied luminance, and coverage."""
     ray, time = camera_ray(scene, work, sampler, column, row)
-    path, flight, coverage = set_out(scene, work, sampler, ray, time), zeroed(Flight), 1.0
+    path, flight = set_out(scene, work, sampler, ray, time), zeroed(Flight)
     while is_finite(path.throughput) and largest(path.throughput) > 0.0:
         if ti.static(scene.media):
             take_off(scene, work, path, ray, sampler, flight)
@@ -82,11 +94,11 @@ def walk(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
             _visit(scene, work, path, ray, hit, sampler)
         else:
             if path.bounces == 0 and scene.settings.transparent:
-                coverage = 0.0
+                look_through(scene, path, ray)
             else:
                 leave_scene(scene, work, path, ray)
                 sky = background(scene, work, ray.direction, guide_of(scene).cells, path.time, 0.0, 0.0)
                 add_light(scene, work, path, path.throughput * sky, bounces_of(path))
             path.throughput = Vec3(0.0)
     # What is left is zero, or else not finite, and then the sample is dropped.
-    return Vec4(as_rgb(scene, work.band, path.light + path.throughput), coverage)
+    return Vec4(as_rgb(scene, work.band, path.light + path.throughput), path.coverage)

@@ -11,6 +11,7 @@ from raytrace.kernels.reuse.offers import Trader
 class Path:
     time: f32
     light: Vec3
+    coverage: f32
     throughput: Vec3
     """Zero once the path has ended."""
     compression: f32

@@ -3,9 +3,10 @@
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.geometry.surface import leave_from
 from raytrace.kernels.integrators.haze import veil
+from raytrace.kernels.integrators.mattes import is_absent
 from raytrace.kernels.integrators.state import Path
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, f32, func, i32, macro, ti, zeroed
-from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, SEE_THROUGH, SHORT
+from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, CATCHER, HOLDOUT, SEE_THROUGH, SHORT
 from raytrace.kernels.lights.ambient import ambient_color, ambient_light, matte_share
 from raytrace.kernels.media.bodies import cross
 from raytrace.kernels.media.start import bodies_at_start
@@ -17,7 +18,7 @@ from raytrace.kernels.vectors import FAR, apply_transposed, dot, fmin, largest, 
 def set_out(scene: Ref, work: Ref, sampler: Ref, ray: Ref, time: Ref) -> Path:
     path = zeroed(Path)
     path.time, path.throughput, path.compression, path.bounces_left = time, Vec3(1.0), 1.0, scene.settings.max_bounces
-    path.trader.untint, path.ambient_share, path.clarity = Vec3(1.0), 1.0, 1.0
+    path.trader.untint, path.ambient_share, path.clarity, path.coverage = Vec3(1.0), 1.0, 1.0, 1.0
     if ti.static(scene.has_extras):
         work.links_to_lights = 0
     if ti.static(scene.split):
@@ -71,6 +72,13 @@ def leave_scene(scene: Ref, work: Ref, path: Ref, ray: Ref) -> None:
 
 
 @func
+def look_through(scene: Ref, path: Ref, ray: Ref) -> None:
+    """Ends a path that has come straight from the camera to a transparent background."""
+    absorb(scene, path, path.bodies.inner.absorption, ray.far)
+    path.coverage, path.throughput = 1.0 - mean(path.throughput), Vec3(0.0)
+
+
+@func
 def _settle(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
     """The path is about to scatter here."""
     work.links_to_lights = material.links_to_lights
@@ -82,6 +90,11 @@ def _settle(scene: Ref, work: Ref, path: Ref, material: Ref) -> None:
 
 
 @func
+def _is_matte(path: Ref, material: Ref) -> Bool:
+    return path.bounces == 0 and not path.is_waiting and material.flags & (HOLDOUT | CATCHER) != 0
+
+
+@func
 def stops_at(
     scene: Ref, work: Ref, path: Ref, surface: Ref, material: Ref, choice: Ref, from_front: Bool, cosine: f32
 ) -> Bool:
@@ -90,7 +103,9 @@ def stops_at(
     `choice` is a random number, and is left fit to be used again.
     """
     scatters = path.bounces_left > 0 and not path.is_waiting and (from_front or material.flags & BLACK_BACK == 0)
-    if scene.general and material.flags & SEE_THROUGH:
+    if is_absent(scene, work, material):
+        scatters = False
+    elif scene.general and material.flags & SEE_THROUGH:
         clear, solid = passage(material, cosine)
         passes = ti.select(scatters and solid > 0.0, mean(clear) / (mean(clear) + solid), 1.0)
         scatters, choice = choice >= passes, (choice - passes) / (1.0 - passes)
@@ -103,8 +118,14 @@ def stops_at(
                 cross(scene, work, path.bodies, surface, material, from_front)
     elif path.is_waiting:
         path.waiting_light = Vec3(0.0)
-    elif not scatters:
+    elif not scatters and not (scene.mattes and _is_matte(path, material)):
         path.throughput = Vec3(0.0)
+    if ti.static(scene.mattes):
+        if _is_matte(path, material) and (scatters or material.flags & SEE_THROUGH == 0):
+            work.matte = material.flags & (HOLDOUT | CATCHER)
+            if work.matte == HOLDOUT:
+                scatters, path.coverage = False, 1.0 - mean(path.throughput)
+            path.throughput = ti.select(scatters, path.throughput, 0.0)
     if ti.static(scene.has_extras):
         if scatters:
             _settle(scene, work, path, material)

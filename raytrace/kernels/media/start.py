@@ -17,7 +17,7 @@ from raytrace.kernels.vectors import dot
 def bodies_at_start(scene: Ref, work: Ref, sampler: Ref, camera_ray: Ref, time: Ref) -> Bodies:
     bodies, ray, entered = zeroed(Bodies), camera_ray, 0
     bodies.inner = air(scene, work)
-    while scene.settings.may_start_inside and bodies.depth < 2:
+    while scene.settings.may_start_inside and bodies.depth < 2 and not (scene.mattes and work.is_bare):
         hit = trace(scene, work, ray, time, False)
         if hit.instance == 0:
             break

@@ -52,6 +52,8 @@ class Trade(Record):
     from_onward = real(3)
     """The same for the rest of the path."""
     received = real(PARTNERS, 3)
+    direct = real(3)
+    """In a split kernel."""
 
 
 @macro

@@ -69,8 +69,8 @@ def visibility_of(film: NDArray[np.floating]) -> Visibility:
     pixels = film.reshape(light.size, -1)[some].astype(float)
     counts = np.maximum(pixels[:, COUNT, None], 1)
     spreads = np.nan_to_num(pixels[:, SQUARES] / counts - (pixels[:, :3] / counts) ** 2).mean(1)
-    variance = (spreads * importances.ravel()[some].astype(float) ** 2).clip(0, _MOST_VARIANCE).mean()
-    return Visibility(importances, typical, max(float(variance), 1e-4))
+    variance = (spreads * importances.ravel()[some].astype(float) ** 2).clip(0, _MOST_VARIANCE).sum()
+    return Visibility(importances, typical, max(float(variance) / (int(np.count_nonzero(pixels[:, COUNT])) or 1), 1e-4))
 
 
 def noisiness(film: NDArray[np.floating]) -> float:
@@ -83,7 +83,11 @@ def noisiness(film: NDArray[np.floating]) -> float:
     def by_block(plane: NDArray[np.floating]) -> NDArray[np.float64]:
         return np.add.reduceat(np.add.reduceat(plane, starts[1], 1, float), starts[0], 0)
 
-    sizes, samples = by_block(np.ones_like(counts)), float(counts.mean())
+    is_sampled = film[..., COUNT] > 0
+    sizes, samples = (
+        by_block(is_sampled.astype(np.float32)).clip(1),
+        float(counts[is_sampled].sum()) / max(is_sampled.sum(), 1),
+    )
     with np.errstate(over="ignore", invalid="ignore"):
         means = [film[..., each] / counts for each in range(3)]
         lights = [by_block(each) / sizes for each in means]

@@ -13,8 +13,8 @@ _MOST_VARIANCE = 30.0
 _QUIET = 1e-4
 
 
-def rates_for(film: NDArray[np.floating]) -> tuple[NDArray[np.int32], float]:
-    """Powers of two with a mean near EVEN_RATE, and the factor by which they promise to lower the error."""
+def rates_for(film: NDArray[np.floating], wanted: NDArray[np.bool_]) -> tuple[NDArray[np.int32], float]:
+    """Powers of two with a mean near EVEN_RATE where they are `wanted`, and the factor that they promise to gain."""
     with np.errstate(over="ignore", invalid="ignore"):
         means = film * (1 / np.maximum(film[..., COUNT, None], 1))
         light = (means[..., 0] + means[..., 1] + means[..., 2]).astype(np.float32) / 3
@@ -24,14 +24,14 @@ def rates_for(film: NDArray[np.floating]) -> tuple[NDArray[np.int32], float]:
     coverage = means[..., SUMS.stop - 1]
     variance = np.nan_to_num(variance + coverage * (1 - coverage)).clip(0, _MOST_VARIANCE).astype(np.float32)
     levels = 0.5 * np.log2(sum(weight * mean_around(variance, radius) for radius, weight in _NEIGHBOURHOODS) + _QUIET)
-    some, low, high = levels.ravel()[some_pixels(levels)], -16.0, 16.0
+    some, low, high = levels[wanted][some_pixels(levels[wanted])], -16.0, 16.0
     for _ in range(14):
         middle = (low + high) / 2
         low, high = (low, middle) if _rates(some + middle).mean() > EVEN_RATE else (middle, high)
     rates = _rates(levels + low)
     # A pixel's rate comes from the variance around it, so its own is a fair test of that.
-    variance += _QUIET
-    return rates, float(variance.mean() / (variance / rates).mean() / rates.mean())
+    variance, used = variance[wanted] + np.float32(_QUIET), rates[wanted]
+    return rates, float(variance.mean() / (variance / used).mean() / used.mean())
 
 
 def _rates(levels: NDArray[np.floating]) -> NDArray[np.int32]:

@@ -9,13 +9,16 @@ from raytrace.kernels.integrators.haze import veil
 from raytrace.kernels.integrators.local.equation import light_at, reflection
 from raytrace.kernels.integrators.local.shadows import clearness, visibility
 from raytrace.kernels.integrators.local.sites import site_at, site_count
+from raytrace.kernels.integrators.mattes import is_absent
 from raytrace.kernels.integrators.travel import set_out
 from raytrace.kernels.language import Mat3, Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
 from raytrace.kernels.layout import (
     BLACK_BACK,
+    CATCHER,
     EMITS,
     EMITS_BACK,
     HIDDEN_BACK,
+    HOLDOUT,
     ORTHOGRAPHIC,
     Camera,
     Material,
@@ -98,12 +101,16 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
     fetch_material(scene, work, stored.address, surface, choice)
     material, cosine = Material(work.material, 0), -dot(ray.direction, surface.normal)
     from_front = is_front(material, cosine)
-    if from_front or material.flags & HIDDEN_BACK == 0:
+    if (from_front or material.flags & HIDDEN_BACK == 0) and not is_absent(scene, work, material):
         passed = clearness(material, cosine)
         clarity = veil(scene, work, path, ray, hit.distance, passed)
         light = ti.select(material.flags & ti.select(from_front, EMITS, EMITS_BACK) != 0, material.emission, 0.0)
         if material.opacity > 0.0 and (from_front or material.flags & BLACK_BACK == 0):
             light += _reflected(scene, work, spare, ray, hit, surface, path.time, u_light)
+        if ti.static(scene.mattes):
+            work.matte |= ti.select(material.opacity > 0.0, material.flags & CATCHER, 0)
+            if material.flags & HOLDOUT:
+                light, path.coverage = Vec3(0.0), path.coverage - mean(path.throughput * (1.0 - passed))
         path.light += path.throughput * light * (material.opacity * clarity)
         path.throughput *= passed
     ray.near = beyond(hit)
@@ -113,17 +120,18 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
 def shade(scene: Ref, work: Ref, sampler: Ref, column: i32, row: i32) -> Vec4:
     """Premultiplied luminance, and coverage."""
     ray, time = camera_ray(scene, work, sampler, column, row)
-    path, spare, coverage = set_out(scene, work, sampler, ray, time), zeroed(Workspace), 1.0
+    path, spare = set_out(scene, work, sampler, ray, time), zeroed(Workspace)
+    spare.is_bare = work.is_bare
     while is_finite(path.throughput) and largest(path.throughput) > 0.0:
         hit = trace(scene, work, ray, time, False)
         if hit.instance != 0:
             _visit(scene, work, spare, path, ray, hit, sampler)
         else:
             if scene.settings.transparent:
-                coverage = 1.0 - mean(path.throughput)
+                path.coverage -= mean(path.throughput)
             else:
                 path.throughput *= veil(scene, work, path, ray, FAR, Vec3(0.0))
                 sky = background(scene, work, ray.direction, guide_of(scene).cells, time, 0.0, 0.0)
                 path.light += path.throughput * sky
             path.throughput = Vec3(0.0)
-    return Vec4(path.light + path.throughput, coverage)
+    return Vec4(path.light + path.throughput, path.coverage)

@@ -4,6 +4,7 @@ from raytrace.kernels.bsdf import dielectric
 from raytrace.kernels.geometry.ray import Ray, beyond
 from raytrace.kernels.geometry.surface import leave_from, material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
+from raytrace.kernels.integrators.mattes import is_absent
 from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti
 from raytrace.kernels.layout import THIN, Material
 from raytrace.kernels.materials import fetch_material
@@ -38,6 +39,7 @@ def visibility(
         stored = Material(scene.records, material_of(scene, hit))
         blocker = surface_at(scene, ray, hit, time, stored.flags)
         fetch_material(scene, spare, stored.address, blocker, choice)
-        result *= clearness(Material(spare.material, 0), dot(ray.direction, blocker.normal))
+        if not is_absent(scene, spare, stored):
+            result *= clearness(Material(spare.material, 0), dot(ray.direction, blocker.normal))
         ray.near = beyond(hit)
     return result
