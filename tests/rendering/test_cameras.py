@@ -90,8 +90,10 @@ def test_a_panorama_lights_a_mirror_as_the_scene_itself_does(tmp_path):
     places = {"red": [60, 0, 0], "green": [0, 50, 30], "blue": [-20, -30, 50]}
     world = {
         "materials": {name: GLOW | {"emission": colour} for name, colour in zip(places, np.eye(3), strict=True)},
-        "objects": {name: {"shape": "sphere", "radius": 25, "translate": at, "material": name} for name, at in places.items()},
-    }  # fmt: skip
+        "objects": {
+            name: {"shape": "sphere", "radius": 25, "translate": at, "material": name} for name, at in places.items()
+        },
+    }
     camera = {"type": "panorama", "position": [0, 0, 0], "look_at": [0, 0, -1]}
     raytrace.render(raytrace.load(world | {"camera": camera}), size=(256, 128), spp=8).save(tmp_path / "probe.exr")
     ball = {"camera": {"type": "orthographic", "height": 0.1, "position": [0, 0, 1]}}
