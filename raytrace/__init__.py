@@ -11,6 +11,7 @@ from raytrace.errors import DeviceError, InputError, OutputError, RaytraceError
 
 if TYPE_CHECKING:
     from raytrace.api import Progress, Result, Scene, load, render
+    from raytrace.batches.batch import Batch, Job, JobResult, batch
     from raytrace.developing import Developed, develop
     from raytrace.merging import merge
     from raytrace.verify.checks import Convergence, Verdict, assert_converges, converge, converge_suite
@@ -18,17 +19,21 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "raytrace.api": ("Progress", "Result", "Scene", "load", "render"),
+    "raytrace.batches.batch": ("Batch", "Job", "JobResult", "batch"),
     "raytrace.developing": ("Developed", "develop"),
     "raytrace.merging": ("merge",),
     "raytrace.verify.checks": ("Convergence", "Verdict", "assert_converges", "converge", "converge_suite"),
     "raytrace.verify.comparison": ("Comparison", "compare"),
 }
 __all__ = [
+    "Batch",
     "Comparison",
     "Convergence",
     "Developed",
     "DeviceError",
     "InputError",
+    "Job",
+    "JobResult",
     "OutputError",
     "Progress",
     "RaytraceError",
@@ -36,6 +41,7 @@ __all__ = [
     "Scene",
     "Verdict",
     "assert_converges",
+    "batch",
     "compare",
     "converge",
     "converge_suite",

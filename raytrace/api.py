@@ -1,18 +1,21 @@
 """The functions that `raytrace` exports."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from raytrace.cluster import ClusterRequest
+from raytrace.errors import InputError
 from raytrace.formats.choices import Choices
 from raytrace.formats.load import load_scene, scene_from_dict, with_given
 from raytrace.formats.request import Parts
-from raytrace.image.atomic import check_writable_as
 from raytrace.image.denoise import check_denoiser
-from raytrace.image.write import DISPLAY_SUFFIXES
 from raytrace.rendering import check_device
-from raytrace.rendering.result import Progress, Result
+from raytrace.rendering.checkpoint import Checkpoint
+from raytrace.rendering.preview import Preview
+from raytrace.rendering.result import Progress, Result, Watch
 from raytrace.scene.description import Scene
 
 
@@ -51,6 +54,13 @@ def render(
     denoise: bool | None = None,
     crop: tuple[int, int, int, int] | None = None,
     preview: str | PathLike[str] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    checkpoint_seconds: float | None = None,
+    resume: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    split: int | None = None,
+    tls: Mapping[str, str] | None = None,
     device: str = "auto",
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -60,7 +70,9 @@ def render(
 
     `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
     are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
-    `preview` is a PNG or JPEG to rewrite as it goes.
+
+    `preview` is a PNG or JPEG to rewrite as it goes. The file `checkpoint` is written when `stop` ends the render;
+    with `checkpoint_seconds` or `resume`, at its end too. The options from `workers` to `tls` spread it with Dask.
     """
     check_device(device, threads)
     given = {
@@ -76,13 +88,23 @@ def render(
     scene = with_given(scene, given)
     if scene.description.image.denoise:
         check_denoiser(scene.source)
+    watch = Watch(progress or (lambda _: None), stop or (lambda: False))
+    if cluster := ClusterRequest(workers, scheduler, split, tls):
+        cluster.refuse(preview=preview, checkpoint=checkpoint, resume=resume or None)
+        from raytrace.cluster.pool import render_spread
+
+        return render_spread(scene, cluster, device, threads, watch)
     if preview is not None:
-        check_writable_as(Path(preview), "a preview", DISPLAY_SUFFIXES)
+        watch = replace(watch, preview=Preview(Path(preview), scene.description.image))
+    is_kept = resume or checkpoint_seconds is not None
+    if checkpoint is not None:
+        state = Checkpoint(Path(checkpoint), scene, checkpoint_seconds, is_kept=is_kept)
+        if resume:
+            state.load()
+        watch = replace(watch, checkpoint=state)
+    elif is_kept:
+        raise InputError(None, "checkpoint", "must name a file, to resume from or to save to")
     # Importing Taichi takes time, and bad input is reported without it.
-    from raytrace.rendering.preview import Preview
     from raytrace.rendering.renderer import Renderer
 
-    report = progress or (lambda _: None)
-    window = None if preview is None else Preview(Path(preview), scene.description.image)
-    renderer = Renderer(scene, device, threads, report)
-    return renderer.render(scene.description.render, report, stop or (lambda: False), window)
+    return Renderer(scene, device, threads, watch.report).render(watch)

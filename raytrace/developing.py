@@ -18,6 +18,7 @@ from raytrace.image.denoise import GUIDES, check_denoiser, denoised
 from raytrace.image.finish import save_finished
 from raytrace.image.layered import Layered, read_layered
 from raytrace.image.read import read_image
+from raytrace.image.record import Record
 from raytrace.image.saved import Saved
 from raytrace.scene.problems import UnknownKey
 from raytrace.scene.settings import DISPLAY_KEYS, ImageSettings, Plate
@@ -67,6 +68,12 @@ def image_settings(given: Mapping[str, Any], source: Path) -> ImageSettings:
     return validate(plain_scene({"image": given}, source), source, [], {}).image
 
 
+def finishing_of(record: Record | None, source: Path) -> ImageSettings:
+    """That of the render which the record is of."""
+    keys = (record or {}).get("settings", {}).get("image", {})
+    return image_settings({key: value for key, value in keys.items() if key in DISPLAY_KEYS}, source)
+
+
 def undeveloped(source: Path, given: dict[str, Any]) -> Developed:
     """All the checks and the reading, and none of the work."""
     for key in given.keys() - set(_KEYS):
@@ -89,8 +96,10 @@ def undeveloped(source: Path, given: dict[str, Any]) -> Developed:
 
 
 def _with_background(picture: Layered, settings: ImageSettings, source: Path, warn: Warn) -> Layered:
-    if picture.alpha is None:
+    if picture.composed[1] is None:
         warn(f"{source}: image.background: has no effect, since the picture is opaque; render with --transparent")
+        return picture
+    picture = replace(picture, rgb=picture.composed[0], alpha=picture.composed[1])
     record = picture.record or {}
     place = {"size": tuple(record.get("size", picture.rgb.shape[1::-1])), "crop": record.get("crop")}
     settings, plate = settings.model_copy(update=place), settings.background
@@ -104,7 +113,9 @@ def with_denoising(read: Developed) -> Developed:
     if not read._settings.denoise:
         return read
     picture = read._picture
-    return replace(read, _picture=replace(picture, rgb=denoised(picture.rgb, picture.alpha, picture.passes)))
+    has_catcher = bool((picture.record or {}).get("shadow_catcher"))
+    rgb, alpha = denoised(picture.rgb, picture.alpha, picture.passes, has_catcher=has_catcher)
+    return replace(read, _picture=replace(picture, rgb=rgb, alpha=alpha))
 
 
 def losses(developed: Developed, output: Path) -> tuple[str, ...]:

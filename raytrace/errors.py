@@ -27,6 +27,10 @@ class InputError(RaytraceError):
         return ": ".join(str(part) for part in (self.file, self.place, self.cause) if part)
 
 
+class NoSuchKeyError(InputError):
+    """The place is not a key of the scene, whatever its value."""
+
+
 class DeviceError(RaytraceError):
     """The device that was asked for is missing or failed."""
 

@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.developing import Developed, image_settings
+from raytrace.developing import Developed, finishing_of
 from raytrace.errors import InputError, Warn
+from raytrace.formats.digest import difference
 from raytrace.image.accumulation import Buffer, Part
 from raytrace.image.layered import Layered, read_layered, read_record
 from raytrace.image.record import RECORD_VERSION, Record
 from raytrace.image.write import DISPLAY_SUFFIXES
 from raytrace.scene.problems import shown
-from raytrace.scene.settings import DISPLAY_KEYS, MAX_PIXELS, ImageSettings
+from raytrace.scene.settings import MAX_PIXELS, ImageSettings
 from raytrace.scene.values import LARGEST
 from raytrace.version import VERSION
 
@@ -36,7 +37,7 @@ def merge(sources: Sequence[str | PathLike[str]], weights: Sequence[float] | Non
         picture, settings = _by_samples(paths, warnings.append)
     else:
         picture, settings = _by_weights(paths, weights, warnings.append)
-    return Developed(tuple(dict.fromkeys(warnings)), None, picture, settings)
+    return Developed(tuple(dict.fromkeys(warnings)), None, picture.unflattened(), settings)
 
 
 @dataclass
@@ -83,7 +84,8 @@ def _renders(paths: list[Path]) -> list[Record]:
             sizes = ["{}x{}".format(*each["size"]) for each in (record, records[0])]
             raise InputError(path, None, f"is {sizes[0]}, but {paths[0]} is {sizes[1]}")
         if records and record["scene_hash"] != records[0]["scene_hash"]:
-            cause = f"is not of the same scene as {paths[0]}{_difference(record, records[0])}"
+            key = difference(record["settings"], records[0]["settings"])
+            cause = f"is not of the same scene as {paths[0]}{f': {key} differs' if key else ''}"
             raise InputError(path, None, f"{cause}; {_BY_WEIGHTS}")
         if any("background" in step for step in record.get("developed", ())):
             raise InputError(path, None, f"was given a background after it was rendered; merge first, or {_BY_WEIGHTS}")
@@ -91,17 +93,6 @@ def _renders(paths: list[Path]) -> list[Record]:
     if math.prod(records[0]["size"]) > MAX_PIXELS:
         raise InputError(paths[0], None, f"is part of a picture with more than {MAX_PIXELS:,} pixels")
     return records
-
-
-def _difference(record: Record, other: Record) -> str:
-    from raytrace.formats.digest import decisive
-
-    ours, theirs = (decisive(each["settings"]) for each in (record, other))
-    for section, keys in ours.items():
-        for key in sorted(keys.keys() | theirs.get(section, {}).keys()):
-            if keys.get(key) != theirs.get(section, {}).get(key):
-                return f": {section}.{key} differs"
-    return ""
 
 
 def _counts(picture: Layered, record: Record) -> NDArray[np.floating]:
@@ -115,14 +106,16 @@ def _by_samples(paths: list[Path], warn: Warn) -> tuple[Layered, ImageSettings]:
     corners = np.array([record["crop"] for record in records])
     canvas = [*corners[:, :2].min(0).tolist(), *corners[:, 2:].max(0).tolist()]
     shape = canvas[3] - canvas[1], canvas[2] - canvas[0]
-    buffer, layers = Buffer(shape), _Layers()
+    buffer, layers, has_counts = Buffer(shape), _Layers(), True
     seeds = [run["seed"] for record in records for run in record["runs"]]
     takers = {seed: np.full(shape, -1, np.int32) for seed in set(seeds) if seeds.count(seed) > 1}
     for number, (path, record) in enumerate(zip(paths, records, strict=True)):
-        picture = read_layered(path, (), warn)
+        picture = read_layered(path, (), warn).flattened()
         if picture.record is None:
             raise InputError(path, None, f"is not the picture that its record is of; {_BY_WEIGHTS}")
-        counts = _counts(picture, record)
+        if record.get("uneven") and "samples" not in picture.passes:
+            raise InputError(path, None, "its pixels have unlike numbers of samples, which only an EXR records")
+        counts, has_counts = _counts(picture, record), has_counts and "samples" in picture.passes
         if record["denoised"]:
             warn(f"{path}: is denoised, and more samples do not undo that bias; merge first and then denoise")
         for run in (run for run in record["runs"] if run["seed"] in takers):
@@ -136,10 +129,12 @@ def _by_samples(paths: list[Path], warn: Warn) -> tuple[Layered, ImageSettings]:
     picture, counts = layers.kept(buffer.picture(is_mean=True)), buffer.weights
     if gaps := np.count_nonzero(counts == 0):
         warn(f"{gaps:,} pixels have a sample in none of the pictures, and are left clear")
-    passes = dict(picture.passes) | ({"samples": counts.astype(np.float32)} if counts.min() < counts.max() else {})
-    record = _joint_record(records, canvas, float(counts[counts > 0].mean()) if counts.any() else 0.0)
-    finishing = {key: value for key, value in record["settings"].get("image", {}).items() if key in DISPLAY_KEYS}
-    return replace(picture, passes=passes, record=record), image_settings(finishing, paths[0])
+    is_uneven = bool(counts.min() < counts.max())
+    passes = dict(picture.passes) | ({"samples": counts.astype(np.float32)} if is_uneven or has_counts else {})
+    record = _joint_record(records, canvas, float(counts[counts > 0].mean()) if counts.any() else 0.0) | {
+        "uneven": is_uneven
+    }
+    return replace(picture, passes=passes, record=record), finishing_of(record, paths[0])
 
 
 def _joint_record(records: list[Record], canvas: _Box, spp: float) -> dict[str, Any]:
@@ -169,9 +164,11 @@ def _by_weights(paths: list[Path], weights: Sequence[float], warn: Warn) -> tupl
     if not all(isinstance(each, int | float | np.number) and abs(each) <= LARGEST for each in weights):
         raise InputError(None, "weights", f"must be finite numbers, not {shown(list(weights))}")
     buffer, layers, records = None, _Layers(), []
+    # Unlike crops of one picture each go to their own place.
+    crops = {str((read_record(path) or {}).get("crop")) for path in paths}
     for path, weight in zip(paths, weights, strict=True):
-        picture = read_layered(path, (), warn, only_light=False)
-        size = picture.record.get("size") if picture.record else None
+        picture = read_layered(path, (), warn, only_light=False).flattened()
+        size = picture.record.get("size") if picture.record and len(crops) > 1 and "None" not in crops else None
         box = picture.record["crop"] if picture.record and size else (0, 0, *picture.rgb.shape[1::-1])
         shape = (size or box[2:])[1], (size or box[2:])[0]
         buffer = buffer or Buffer(shape)

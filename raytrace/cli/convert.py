@@ -28,17 +28,17 @@ from raytrace.formats.paths import unzipped
 def convert(source: Path, output: Path | None, as_json: bool, quiet: bool, strict: bool, **options: Any) -> int:
     """Write any scene as a native one that renders the same, with its files in a folder beside it."""
     started = time.perf_counter()
-    from raytrace.formats.native.writer import check_target, write_scene
+    from raytrace.formats.native.writer import check_target, losses, write_scene
 
     output = output or Path(f"{unzipped(source).stem}.toml")
     check_target(output, source)
     scene = load_with(source, options)
-    report_warnings(scene.warnings, strict)
+    report_warnings(warnings := scene.warnings + losses(scene), strict)
     outputs = write_scene(scene, output)
     if not quiet:
         count = len(outputs) - 1
         say(f"Saved {output}" + (f", with {count} file{'s' * (count > 1)} in {outputs[1].parent}" if count else ""))
     if as_json:
         seconds = {"load": scene.load_seconds, "total": time.perf_counter() - started}
-        click.echo(json.dumps({"outputs": list(map(str, outputs)), "warnings": scene.warnings, "seconds": seconds}))
+        click.echo(json.dumps({"outputs": list(map(str, outputs)), "warnings": warnings, "seconds": seconds}))
     return 0

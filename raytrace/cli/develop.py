@@ -12,9 +12,10 @@ from raytrace.cli.console import report_warnings, save_all, say, show
 from raytrace.cli.options import (
     FILE,
     Decorator,
-    Value,
+    Parsed,
     background_option,
     bit_depth_option,
+    loose_value,
     outcome_options,
     output_option,
 )
@@ -33,7 +34,7 @@ def _flag(*names: str, help: str) -> Decorator:
 @_flag("--denoise", help="Remove noise, guided by the albedo and normal layers.")
 @click.option("--exposure", type=float, metavar="STOPS", help="Brighten or darken.")
 @_flag("--auto-exposure", help="Meter the picture first.")
-@click.option("--white-balance", type=Value(), metavar="KELVIN|COLOR", help="The light to show as white.")
+@click.option("--white-balance", type=Parsed(loose_value), metavar="KELVIN|COLOR", help="The light to show as white.")
 @click.option("--tonemap", metavar="NAME", help="soft, clamp, reinhard, filmic or neutral.  [default: soft]")
 @_flag("--monochrome", help="Show luminance as grey.")
 @_flag("--fxaa", help="Smooth jagged edges.")

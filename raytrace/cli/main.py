@@ -4,6 +4,7 @@ import sys
 
 import click
 
+from raytrace.cli.batch import batch
 from raytrace.cli.compare import compare
 from raytrace.cli.console import EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTERRUPTED, say
 from raytrace.cli.converge import converge
@@ -24,6 +25,7 @@ def raytrace() -> None:
 
 
 raytrace.add_command(render)
+raytrace.add_command(batch)
 raytrace.add_command(develop)
 raytrace.add_command(merge)
 raytrace.add_command(converge)

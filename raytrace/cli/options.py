@@ -2,14 +2,13 @@
 
 import contextlib
 import functools
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from raytrace.errors import InputError
+from raytrace.formats.shorthands import OPTION_KEYS, parse_crop, parse_names, parse_size
 from raytrace.rendering import DEVICES
 
 if TYPE_CHECKING:
@@ -19,64 +18,33 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 FILE = click.Path(path_type=Path, readable=False)
 
 
-class Size(click.ParamType):
-    name = "WxH"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[int]:
-        match = re.fullmatch(r"\s*([0-9]{1,12})\s*[xX×]\s*([0-9]{1,12})\s*", value)
-        if not match:
-            self.fail(f"{value!r} is not a width and a height such as 640x480", param, ctx)
-        return [int(side) for side in match.groups()]
-
-
-class Crop(click.ParamType):
-    name = "LEFT,TOP,RIGHT,BOTTOM"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[int]:
-        text, number = "".join(value.split()), "([0-9]{1,12})"
-        if match := re.fullmatch(",".join([number] * 4), text):
-            return [int(edge) for edge in match.groups()]
-        if not (match := re.fullmatch(rf"{number}[xX×]{number}\+{number}\+{number}", text)):
-            self.fail(f"{value!r} is not left,top,right,bottom in pixels, nor WxH+LEFT+TOP", param, ctx)
-        width, height, left, top = map(int, match.groups())
-        return [left, top, left + width, top + height]
-
-
-class Value(click.ParamType):
-    """As `--set` takes it. What is not TOML stays text, and is reported under its key."""
+class Parsed(click.ParamType):
+    """By a function that raises ValueError."""
 
     name = "VALUE"
 
+    def __init__(self, parse: Callable[[str], object]) -> None:
+        self._parse = parse
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
-        from raytrace.formats.assignments import parse_assignment
+        try:
+            return self._parse(value)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
 
-        with contextlib.suppress(InputError):
-            return parse_assignment(f"key={value}")[1]
-        return value
 
+def loose_value(text: str) -> object:
+    """As `--set` takes it. What is not TOML stays text, and is reported under its key."""
+    from raytrace.formats.assignments import parse_value
 
-_KEYS = {
-    "spp": "render.spp",
-    "size": "image.size",
-    "seed": "render.seed",
-    "max_bounces": "render.max_bounces",
-    "time": "render.time",
-    "time_limit": "render.time_limit",
-    "noise_target": "render.noise_target",
-    "transparent": "image.transparent",
-    "passes": "image.passes",
-    "denoise": "image.denoise",
-    "crop": "image.crop",
-    "mask": "image.mask",
-    "background": "image.background",
-    "lines": "image.lines",
-    "stereo": "camera.stereo",
-    "clamp": "render.clamp",
-}
+    with contextlib.suppress(ValueError):
+        return parse_value(text) if text else text
+    return text
+
 
 _OPTIONS = (
     click.option("--spp", type=int, metavar="N", help="Samples for each pixel, at most."),
-    click.option("--size", type=Size(), metavar="WxH", help="Width and height in pixels."),
+    click.option("--size", type=Parsed(parse_size), metavar="WxH", help="Width and height in pixels."),
     click.option("--seed", type=int, metavar="N", help="Another seed gives independent noise."),
     click.option("--max-bounces", type=int, metavar="N", help="Scattering events: 0 emitters only, 1 direct light."),
     click.option("--time", type=float, metavar="T", help="The frame's time in seconds."),
@@ -102,11 +70,13 @@ def together(*options: Decorator) -> Decorator:
 
 
 scene_options = together(*_OPTIONS)
-background_option = click.option("--background", type=Value(), metavar="COLOR|FILE", help="Show this behind.")
+background_option = click.option(
+    "--background", type=Parsed(loose_value), metavar="COLOR|FILE", help="Show this behind."
+)
 picture_options = together(
-    click.option("--aov", "passes", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id."),
+    click.option("--aov", multiple=True, metavar="A,B", help="Passes such as depth, normal or object_id."),
     click.option("--denoise", is_flag=True, default=None, help="Remove noise with Open Image Denoise."),
-    click.option("--crop", type=Crop(), metavar="L,T,R,B", help="Render only these columns and rows."),
+    click.option("--crop", type=Parsed(parse_crop), metavar="L,T,R,B", help="Render only these columns and rows."),
     click.option("--mask", metavar="FILE", help="Render only where this picture is light."),
     background_option,
     click.option("--lines", metavar="over|alone", help="Draw silhouettes and creases."),
@@ -117,6 +87,23 @@ device_option = click.option(
 device_options = together(
     device_option,
     click.option("--threads", type=click.IntRange(min=1), metavar="N", help="CPU threads.  [default: all cores]"),
+)
+long_run_options = together(
+    click.option(
+        "--preview",
+        is_flag=False,
+        flag_value="",
+        metavar="[FILE]",
+        help="Keep a small picture up to date.  [default: the first output's name with .preview.png]",
+    ),
+    click.option("--checkpoint", type=float, metavar="S", help="Save the render's state every so many seconds."),
+    click.option("--resume", is_flag=True, help="Go on from the checkpoint, if there is one."),
+    click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Start so many local Dask workers."),
+    click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address."),
+    click.option("--split", type=click.IntRange(min=1), metavar="N", help="Share out each picture's samples."),
+    click.option("--tls-ca-file", metavar="FILE", help="Of the scheduler, as Dask takes it; so are the next two."),
+    click.option("--tls-cert", metavar="FILE"),
+    click.option("--tls-key", metavar="FILE"),
 )
 bit_depth_option = click.option(
     "--bit-depth", type=click.Choice([8, 16]), default=8, show_default=True, help="Of PNG files."
@@ -140,24 +127,35 @@ def load_with(source: Path, options: dict[str, Any], *, lenient: bool = False) -
     from raytrace.formats.load import load_scene
     from raytrace.formats.request import Parts
 
-    for text in options["defines"]:
+    parts = Parts(options["scene"], options["variant"], options["animation"], defines_of(options))
+    return load_scene(source, overrides_of(options), Choices(options["camera"], options["env"], parts), lenient=lenient)
+
+
+def pairs_of(texts: Sequence[str], option: str) -> dict[str, str]:
+    for text in texts:
         if "=" not in text:
-            raise click.BadParameter(f"{text!r} is not NAME=VALUE", param_hint="--define")
-    defines = dict(text.split("=", 1) for text in options["defines"])
-    parts = Parts(options["scene"], options["variant"], options["animation"], defines)
-    return load_scene(source, _overrides(options), Choices(options["camera"], options["env"], parts), lenient=lenient)
+            raise click.BadParameter(f"{text!r} is not NAME=VALUE", param_hint=option)
+    return dict(text.split("=", 1) for text in texts)
 
 
-def _overrides(options: dict[str, Any]) -> dict[str, object]:
+def defines_of(options: dict[str, Any]) -> dict[str, str]:
+    return pairs_of(options["defines"], "--define")
+
+
+def overrides_of(options: dict[str, Any]) -> dict[str, object]:
     """`--set` in order, and then the named options."""
     from raytrace.formats.overrides import parse_assignment
 
     overrides: dict[str, object] = {}
-    options = options | {
-        "passes": [name.strip() for each in options.get("passes", ()) for name in each.split(",")] or None
-    }
-    named = [(key, options[name]) for name, key in _KEYS.items() if options.get(name) is not None]
+    options = options | {"aov": [name for each in options.get("aov", ()) for name in parse_names(each)] or None}
+    named = [(key, options[name]) for name, key in OPTION_KEYS.items() if options.get(name) is not None]
     for key, value in [*map(parse_assignment, options["assignments"]), *named]:
         overrides.pop(key, None)
         overrides[key] = value
     return overrides
+
+
+def cluster_keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """Of `render` and `batch`."""
+    tls = {name: path for name in ("ca_file", "cert", "key") if (path := options[f"tls_{name}"])}
+    return {name: options[name] for name in ("workers", "scheduler", "split")} | {"tls": tls or None}

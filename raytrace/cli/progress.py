@@ -52,3 +52,4 @@ class ProgressDisplay:
     def close(self) -> None:
         if self._bar is not None:
             self._bar.stop()
+            self._bar = None

@@ -18,7 +18,7 @@ def report_on(path: Path) -> dict[str, Any]:
 
     record = read_record(path)
     if record is None:
-        raise InputError(path, None, "holds no record of how it was made; another program wrote it")
+        raise InputError(path, None, "holds no record of how it was made")
     is_one_render = len(record.get("runs", ())) == 1 and record["scene"]
     # Only Python can take a key away again.
     can_be_typed = is_one_render and None not in record["overrides"].values()

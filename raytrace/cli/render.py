@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -15,8 +16,10 @@ from raytrace.cli.interrupts import Interrupts
 from raytrace.cli.options import (
     FILE,
     bit_depth_option,
+    cluster_keywords,
     device_options,
     load_with,
+    long_run_options,
     outcome_options,
     output_option,
     picture_options,
@@ -35,13 +38,7 @@ if TYPE_CHECKING:
 @output_option("scene")
 @scene_options
 @picture_options
-@click.option(
-    "--preview",
-    is_flag=False,
-    flag_value="",
-    metavar="[FILE]",
-    help="Keep a small picture up to date.  [default: the first output's name with .preview.png]",
-)
+@long_run_options
 @bit_depth_option
 @device_options
 @outcome_options
@@ -49,6 +46,8 @@ def render(
     source: Path,
     outputs: tuple[Path, ...],
     preview: str | None,
+    checkpoint: float | None,
+    resume: bool,
     bit_depth: Literal[8, 16],
     device: str,
     threads: int | None,
@@ -65,6 +64,7 @@ def render(
     from raytrace.image.atomic import check_is_no_input
     from raytrace.image.passes import beside, check_outputs
     from raytrace.image.write import check_output
+    from raytrace.rendering.checkpoint import checkpoint_of
 
     outputs = tuple(dict.fromkeys(outputs)) or (Path(f"{unzipped(source).stem}.png"),)
     for output in outputs:
@@ -76,6 +76,10 @@ def render(
         check_is_no_input(output, *files_of(scene))
     check_outputs(outputs, scene.description.image.passes)
     report_warnings(scene.warnings, strict)
+    cluster, state = cluster_keywords(options), checkpoint_of(outputs[0])
+    is_local = not (cluster["workers"] or cluster["scheduler"])
+    if is_local and not (resume or quiet) and os.path.isfile(state):  # noqa: PTH113 (the name may be too long)
+        say(f"Starting afresh; --resume would go on from {state}")
 
     def on_progress(progress: "Progress") -> None:
         if progress.stage == "rendering":
@@ -89,11 +93,15 @@ def render(
     try:
         result = raytrace.render(
             scene,
+            preview=preview,
+            checkpoint=state if is_local or resume or checkpoint is not None else None,
+            checkpoint_seconds=checkpoint,
+            resume=resume,
             device=device,
             threads=threads,
-            preview=preview,
             progress=on_progress,
             stop=lambda: interrupts.received,
+            **cluster,
         )
     finally:
         display.close()
@@ -106,6 +114,7 @@ def render(
         outcome = "Interrupted; saved" if result.interrupted else "Saved"
         effort = f"{result.spp:.6g} spp in {result.seconds['render']:.1f} s"
         noise = "" if result.noise is None else f", noise {result.noise:.3g}"
+        noise += f", {result.resumed_spp:.6g} spp of them resumed" * bool(result.resumed_spp)
         met = ", which meets the target" * (result.stopped_by == "noise_target")
         say(f"{outcome} {', '.join(map(str, outputs))}: {effort}{noise}{met}")
     if as_json:
@@ -113,12 +122,16 @@ def render(
     return EXIT_INTERRUPTED if result.interrupted else 0
 
 
+def _plain(number: float) -> float:
+    return int(number) if number == int(number) else number
+
+
 def _summary(result: "Result", outputs: tuple[Path, ...], total_seconds: float) -> dict[str, object]:
     return {
         "outputs": [str(output) for output in outputs],
         "size": result.samples.shape[::-1],
-        "spp": int(result.spp) if result.spp.is_integer() else result.spp,
-        "resumed_spp": 0,
+        "spp": _plain(result.spp),
+        "resumed_spp": _plain(result.resumed_spp),
         "device": result.device,
         "triangles": result.triangles,
         "noise": result.noise,

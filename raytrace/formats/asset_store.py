@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from raytrace.formats.overrides import Override, blame, covers
 from raytrace.formats.paths import find_file
 from raytrace.formats.request import is_gltf
 from raytrace.image.checks import IgnoredMetadata
+from raytrace.memory import remembered_with_warnings
 from raytrace.scene.description import FileContent, Origin, Scene
 from raytrace.scene.frozen import FrozenDict
 from raytrace.scene.problems import Key, dotted
@@ -89,7 +91,9 @@ class AssetStore:
             if real not in self._real:
                 warnings: list[str] = []
                 try:
-                    asset = read(place, warnings.append)
+                    # A probe's warnings name its key.
+                    key = "file", real, place, wanted.key if wanted.kind == "probes" else None
+                    asset = remembered_with_warnings(key, partial(read, place), warnings.append)
                 except InputError as error:
                     raise self.error(wanted.key, str(error)) from None
                 self._real[real] = FileContent(asset, tuple(warnings))

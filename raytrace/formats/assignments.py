@@ -24,7 +24,7 @@ def parse_assignment(text: str, option: str = "--set") -> tuple[str, object]:
     key, value = match[1].strip(), match[2].strip()
     try:
         parse_key(key)
-        return key, _parse_value(value)
+        return key, parse_value(value)
     except ValueError as error:
         raise InputError(None, place, str(error)) from None
 
@@ -44,7 +44,8 @@ def parse_key(key: str) -> tuple[str, ...]:
     raise ValueError(f'{shown(key)} is not a dotted key, such as camera.fov or objects."a.b".radius')
 
 
-def _parse_value(text: str) -> object:
+def parse_value(text: str) -> object:
+    """Raises ValueError for a malformed one."""
     value = _toml_value(text)
     if value is not None and not isinstance(value, datetime.date | datetime.time):
         return value

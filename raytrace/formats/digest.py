@@ -25,11 +25,20 @@ def settings_of(description: Description) -> dict[str, dict[str, Any]]:
     return {key: written(table) for key in ("camera", "image", "render", "fog") if (table := getattr(description, key))}
 
 
-def decisive(settings: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
+def _decisive(settings: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     return {
         section: {key: value for key, value in keys.items() if key not in _LEFT_OUT.get(section, ())}
         for section, keys in settings.items()
     }
+
+
+def difference(one: Mapping[str, Mapping[str, Any]], other: Mapping[str, Mapping[str, Any]]) -> str | None:
+    """The first key of two scenes' settings that makes their hashes differ."""
+    ours, theirs = (
+        {f"{section}.{key}": value for section, keys in _decisive(each).items() for key, value in keys.items()}
+        for each in (one, other)
+    )
+    return next((key for key in sorted(ours.keys() | theirs.keys()) if ours.get(key) != theirs.get(key)), None)
 
 
 def scene_hash(scene: Scene) -> str:
@@ -39,7 +48,7 @@ def scene_hash(scene: Scene) -> str:
     files: dict[str, str] = {}
     for name, asset in (pair for table in tables for pair in table.items()):
         files[name] = files.get(name, "") + content_hash(asset)
-    keys = decisive(settings_of(description))
+    keys = _decisive(settings_of(description))
     for section in ("materials", "objects", "lights"):
         keys[section] = {name: written(table) for name, table in getattr(description, section).items()}
     models = {name: content_hash(model) for name, model in assets.models.items()}
@@ -62,6 +71,8 @@ def _bulk_hash(asset: Any) -> str:
         if isinstance(value, np.ndarray):
             digest.update(f"{name} {value.dtype.str} {value.shape}".encode())
             digest.update(np.ascontiguousarray(value).data)
+        elif name == "poses":
+            digest.update("".join(f"{time!r} {content_hash(pose)}" for time, pose in value).encode())
         elif value is not None:
             digest.update(f"{name} {value!a}".encode())
     return digest.hexdigest()

@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,10 @@ from raytrace.formats.scene_syntax import plain_scene
 from raytrace.formats.scene_warnings import doubts, sizeless_lights
 from raytrace.formats.staging import framed, staged
 from raytrace.formats.validation import validate
+from raytrace.memory import Same, remembered
 from raytrace.scene.description import Description, Origin, Scene
 from raytrace.scene.problems import dotted
+from raytrace.scene.views import view_of
 
 _PLACEMENT_KEYS = ("matrix", "scale", "rotate", "translate", "keyframes")
 
@@ -37,13 +40,20 @@ def load_scene(
     early = _early_settings(overrides, path)
     request = Request(warnings.append, early.render.time, early.camera.shutter, choices.parts, missing, choices.camera)
     data, supplied = read_scene_file(path, request)
-    written = data if path.suffix.lower() in NATIVE_SUFFIXES else plain_scene(data, path)
+    is_plain = path.suffix.lower() in NATIVE_SUFFIXES
+    written = data if is_plain else remembered(("plain", Same(data)), lambda: plain_scene(data, path))
     origin = Origin(written, path.absolute().parent, supplied, tuple(warnings), missing=missing)
-    if _is_model(path):
-        model = _build(origin, path, _placements(overrides, origin.written, path), started)
-        assert model.origin
-        origin = replace(origin, written=staged(origin.written, model, early), files=model.origin.files)
+    if is_model(path):
+        placements = _placements(overrides, written, path)
+        key = "staged", Same(data), repr((placements, early.render.time, early.camera.shutter, view_of(early).size))
+        origin = remembered(key, partial(_staged, origin, path, placements, early))
     return _build(_chosen(origin, choices, overrides, path), path, overrides, started)
+
+
+def _staged(origin: Origin, path: Path, placements: Mapping[str, object], early: Description) -> Origin:
+    model = _build(origin, path, placements, 0.0)
+    assert model.origin
+    return replace(origin, written=staged(origin.written, model, early), files=model.origin.files)
 
 
 def scene_from_dict(
@@ -63,12 +73,23 @@ def with_overrides(scene: Scene, overrides: Mapping[str, object] | None) -> Scen
         folder = origin.folder if origin else scene.source.absolute().parent if scene.source else Path.cwd()
         origin = Origin(plain_scene(scene.description, scene.source), folder, scene.assets, scene.warnings)
     changed = _build(origin, scene.source, overrides, started)
-    is_as_staged = origin is scene.origin and _is_model(scene.source) and _keeps_its_framing(changed)
+    is_as_staged = origin is scene.origin and is_model(scene.source) and _keeps_its_framing(changed)
     if is_as_staged and changed.origin and changed.description.image.size != scene.description.image.size:
         camera = changed.origin.written.get("camera", {}) | framed(changed, changed.description)
         written = {**changed.origin.written, "camera": camera}
         return _build(replace(changed.origin, written=written), scene.source, None, started)
     return changed
+
+
+def with_choices(scene: Scene, overrides: Mapping[str, object], choices: Choices) -> Scene:
+    """As `with_overrides`, with another camera or environment too."""
+    if choices.given:
+        choices.parts.check(None)
+        scene = with_overrides(scene, None)
+        assert scene.origin
+        origin = _chosen(scene.origin, choices, None, scene.source)
+        scene = _build(replace(origin, chosen={**scene.origin.chosen, **choices.given}), scene.source, None, 0.0)
+    return with_overrides(scene, overrides)
 
 
 def with_given(scene: Scene, options: Mapping[str, object]) -> Scene:
@@ -77,7 +98,7 @@ def with_given(scene: Scene, options: Mapping[str, object]) -> Scene:
     return with_overrides(scene, overrides) if overrides else scene
 
 
-def _is_model(source: Path | None) -> bool:
+def is_model(source: Path | None) -> bool:
     return source is not None and scene_suffix(source) in MODEL_SUFFIXES
 
 
@@ -98,7 +119,7 @@ def _placements(overrides: Mapping[str, object] | None, written: Mapping[str, An
 
 def _early_settings(overrides: Mapping[str, object] | None, source: Path) -> Description:
     """The overrides that a reader or the framing must know, by themselves."""
-    wanted = ("render", "time"), ("camera", "shutter"), ("image", "size")
+    wanted = ("render", "time"), ("camera", "shutter"), ("camera", "stereo"), ("image", "size")
     early = [each for each in parse_overrides(overrides, source) if any(covers(each.key[:2], key) for key in wanted)]
     with contextlib.suppress(InputError):  # A fault is reported later, beside the scene's own keys.
         return validate(apply_overrides({}, early, source, lambda _: None), source, early, {})
@@ -122,7 +143,9 @@ def _keep_calibration(before: Mapping[str, Any], after: dict[str, Any], override
     if not (isinstance(image, dict) and isinstance(camera, dict) and "intrinsics" in camera):
         return
     are_new = any(covers(each.key, ("camera", "intrinsics")) for each in overrides)
-    is_resized = any(covers(each.key[:2], ("image", "size")) for each in overrides)
+    is_resized = any(
+        covers(each.key[:2], key) for each in overrides for key in (("image", "size"), ("camera", "stereo"))
+    )
     if is_resized and not are_new and "calibrated_size" not in camera:
         with contextlib.suppress(InputError, KeyError):
             width, height = validate({"image": {"size": image["size"]}}, None, [], {}).image.size

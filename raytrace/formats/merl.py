@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError
-from raytrace.formats.text import read_bytes
+from raytrace.inputs import read_bytes
 from raytrace.scene.assets import TABLE_SHAPE
 
 _HEADER_BYTES = 12

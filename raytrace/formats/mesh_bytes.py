@@ -7,7 +7,7 @@ from pathlib import Path
 
 from raytrace.errors import InputError
 from raytrace.formats.paths import unzipped
-from raytrace.formats.text import read_bytes
+from raytrace.inputs import read_bytes
 
 # Meshes shrink to a tenth or so; a small file that swells a thousandfold is only a way to exhaust memory.
 _ALWAYS_ALLOWED = 64 << 20

@@ -6,7 +6,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from raytrace.errors import InputError, Warn
+from raytrace.errors import InputError, NoSuchKeyError, Warn
 from raytrace.formats.assignments import parse_assignment, parse_key
 from raytrace.formats.scene_syntax import plain
 from raytrace.formats.schema_lookup import applicable_keys, as_list, rivals, table_class
@@ -47,7 +47,9 @@ def apply_overrides(
             _assign(written, override)
         except KeyProblem as problem:
             _check_names(original, written, [override], source)
-            raise InputError(source, dotted(problem.key), f"{problem.cause} (from the override {override})") from None
+            raise NoSuchKeyError(
+                source, dotted(problem.key), f"{problem.cause} (from the override {override})"
+            ) from None
     _check_names(original, written, overrides, source)
     for key in _drop_keys_of_old_kinds(original, written, overrides):
         warn(str(InputError(source, dotted(key), "left out, since it does not apply to what an override chose")))
@@ -151,7 +153,7 @@ def _check_names(
             if not hint.endswith("?"):
                 hint += f", and a new one needs {kinds.how_to_choose()}"
             cause = f"no {kinds.noun} is named {shown(name)}; {hint} (from the override {override})"
-            raise InputError(source, dotted((section, name)), cause)
+            raise NoSuchKeyError(source, dotted((section, name)), cause)
 
 
 def _drop_keys_of_old_kinds(

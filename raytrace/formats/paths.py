@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from raytrace.inputs import Inputs, note
+
 _DRIVE = re.compile(r"[A-Za-z]:")
 # Two slashes, or the Windows object namespace, can name another machine.
 _NETWORK = re.compile(r"//|/\?\?/")
@@ -24,6 +26,7 @@ def find_file(name: str, folder: Path) -> Path | None:
                 return found
         except (OSError, ValueError):
             continue  # a name that this system cannot hold, or a folder that may not be listed
+    note(Inputs(missing={(name, folder)}))
     return None
 
 

@@ -2,14 +2,16 @@
 
 import importlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from raytrace.errors import InputError
+from raytrace.errors import InputError, Warn
 from raytrace.formats.paths import unzipped
 from raytrace.formats.request import Request
 from raytrace.formats.scene_syntax import read_json, read_toml
+from raytrace.memory import is_remembering, remembered, remembered_with_warnings
 from raytrace.scene.assets import Assets
 from raytrace.scene.problems import shown
 
@@ -58,10 +60,28 @@ def is_imported(name: str) -> bool:
     return scene_suffix(Path(name)) in _IMPORTERS
 
 
+def _interned(assets: Assets, owner: Hashable) -> Assets:
+    """What another frame of the file has too is the very same object, so that its tree is found again."""
+    from raytrace.formats.digest import content_hash
+
+    def earlier(name: str, asset: Any) -> Any:
+        return remembered(("asset", owner, name, content_hash(asset)), lambda: asset)
+
+    tables = {kind: getattr(assets, kind) for kind in ("meshes", "textures", "probes")}
+    return replace(
+        assets, **{kind: {name: earlier(name, each) for name, each in own.items()} for kind, own in tables.items()}
+    )
+
+
 def read_scene_file(path: Path, request: Request) -> Imported:
     if reader := SCENE_READERS.get(scene_suffix(path)):
         request.parts.check(path)
-        return reader(path, request)
+
+        def read(warn: Warn) -> Imported:
+            tables, assets = reader(path, replace(request, warn=warn))
+            return tables, _interned(assets, (path, repr(request.parts))) if is_remembering() else assets
+
+        return remembered_with_warnings(("scene", path, path.absolute(), request.identity(path)), read, request.warn)
     if os.path.isdir(path):  # noqa: PTH112 (pathlib raises for a name that is too long)
         raise InputError(path, None, "is a folder, not a scene file")
     if path.suffix.lower() == ".gz":

@@ -44,10 +44,10 @@ class Request:
     camera: str | None = None
     """The name or number of the view, for a reader whose cameras each have a picture's shape."""
 
-    @property
-    def identity(self) -> tuple[object, ...]:
-        """Requests that agree in this read a file alike."""
-        return self.time, self.shutter, self.parts
+    def identity(self, path: Path) -> str:
+        """Requests that agree in this read that file alike."""
+        moves = is_gltf(path) or path.suffix.lower() == ".xml"
+        return repr((self.time * moves, is_gltf(path) and (self.shutter, self.camera), self.parts))
 
     def find(self, name: str, beside: Path) -> Path | None:
         """The absolute path of a file that the file `beside` names, and can do without. The caller warns of None."""

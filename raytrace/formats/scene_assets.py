@@ -77,7 +77,7 @@ def _objects(description: Description, store: AssetStore) -> Iterator[tuple[Want
                 request.parts.check(None if is_mesh else Path(placed.file))
             except InputError as error:
                 raise store.error((*key[:2], str(error.place)), error.cause) from None
-            requests[choice] = request, "" if is_mesh else repr(request.identity)
+            requests[choice] = request, "" if is_mesh else request.identity(Path(placed.file))
         request, options = requests[choice]
         yield Wanted("meshes" if is_mesh else "models", placed.file, options, key), placed, request
 

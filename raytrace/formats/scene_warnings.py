@@ -11,6 +11,7 @@ from raytrace.scene.materials import Glass
 from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import dotted, shown
 from raytrace.scene.textures import Texture
+from raytrace.scene.views import view_of
 
 _GLTF = (".gltf", ".glb")
 
@@ -32,6 +33,14 @@ def doubts(description: Description, assets: Assets, source: Path | None) -> Ite
     decider = "fov" if camera.fov else "intrinsics" if camera.intrinsics else "height" * (camera.type == "orthographic")
     if camera.focal_length and not camera.f_stop and decider:
         yield "camera.focal_length", f"has no effect without f_stop, since {decider} sets the view"
+    width, height = view_of(description).size
+    if (own := camera.calibrated_size) and abs(own[0] * height / (own[1] * width) - 1) > 0.02 + 0.5 / min(
+        width, height
+    ):
+        yield (
+            "camera.intrinsics",
+            f"are those of a picture of {own[0]}x{own[1]}, which is stretched to {width}x{height}",
+        )
     if description.image.lines == "none" and "lines" not in description.image.passes:
         for key in sorted(description.image.model_fields_set & {"line_width", "line_color", "line_angle"}):
             yield f"image.{key}", 'has no effect unless image.lines is "over" or "alone"'

@@ -1,6 +1,8 @@
 """Gives a bare model the camera, light and exposure that it lacks."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,9 @@ from raytrace.errors import InputError
 from raytrace.formats.choices import ENVIRONMENT
 from raytrace.scene.description import Description, Scene
 from raytrace.scene.instances import Instances, instances_of, paths_of, reach_of
-from raytrace.scene.transforms import Doubles, facing, rotation
+from raytrace.scene.transforms import Doubles, affine, compose, facing, rotation
 from raytrace.scene.values import LARGEST, SMALLEST
+from raytrace.scene.views import view_of
 
 _FOV = 30.0
 _WIDEST_FOV = 55.0
@@ -35,15 +38,44 @@ def staged(written: Mapping[str, Any], model: Scene, settings: Description) -> d
 
 def framed(model: Scene, settings: Description) -> dict[str, Any]:
     """A camera's keys, or none if the model has cameras or nothing to see. What overrides add is not framed."""
+    instances, paths = _own_instances(model, settings)
+    return _camera(model, instances + paths, _best_view(instances), settings) if instances else {}
+
+
+def framed_steadily(frames: Iterable[Scene], *, turns: bool) -> tuple[dict[str, Any], Doubles | None]:
+    """As `framed`, for all those frames of one model. If the camera `turns` about a vertical, also a point of that."""
+    instances: list[Instances] = []
+    for model in frames:
+        instances += itertools.chain(*_own_instances(model, model.description))
+    if not instances:
+        return {}, None
+    view, pivot = _best_view(instances), None
+    if turns:
+        pivot = middle_of(instances)
+        about = rotation([(0, angle, 0) for angle in range(0, 360, 10)])
+        turned = affine(about, pivot - about @ pivot)[:, None]
+        instances = [replace(each, matrices=compose(turned, each.matrices).reshape(-1, 3, 4)) for each in instances]
+    return _camera(model, instances, view, model.description), pivot
+
+
+def middle_of(instances: list[Instances]) -> Doubles:
+    reach = reach_of(instances, np.vstack([np.eye(3), -np.eye(3)]))
+    return (reach[:3] - reach[3:]) / 2
+
+
+def _own_instances(model: Scene, settings: Description) -> tuple[list[Instances], list[Instances]]:
+    """As the shutter opens, and on their way until it closes."""
     if model.description.cameras or not model.origin:
-        return {}
+        return [], []
     opens, closes = settings.render.time + np.array(settings.camera.shutter)
     own = set(model.origin.supplied.meshes.values())
-    if not (instances := [each for each in instances_of(model, opens) if each.mesh in own]):
-        return {}
     paths = [each for each in paths_of(model, opens, closes) if each.mesh in own] if opens < closes else []
-    width, height = settings.image.size
-    camera = _framing(instances + paths, _best_view(instances), width / height)
+    return [each for each in instances_of(model, opens) if each.mesh in own], paths
+
+
+def _camera(model: Scene, instances: list[Instances], view: Doubles, settings: Description) -> dict[str, Any]:
+    width, height = view_of(settings).size
+    camera = _framing(instances, view, width / height)
     if np.abs([camera["position"], camera["look_at"]]).max() > LARGEST:
         cause = f"is too large or too far away for a camera within {LARGEST:g} of the origin; set its objects' scale"
         raise InputError(model.source, None, cause)

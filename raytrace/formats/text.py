@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from raytrace.errors import InputError
+from raytrace.inputs import read_bytes
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,16 +15,6 @@ _MARKS = (
 _SAMPLE_BYTES = 4096
 # Windows-1252 leaves five codes undefined; they keep their Latin-1 meaning.
 _WINDOWS_1252 = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(path, None, "no such file") from None
-    except (OSError, ValueError) as error:
-        reason = "it is a folder" if path.is_dir() else getattr(error, "strerror", None) or error
-        raise InputError(path, None, f"cannot be read: {reason}") from None
 
 
 def read_text(path: Path) -> str:

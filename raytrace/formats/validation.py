@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from raytrace.errors import InputError
+from raytrace.errors import InputError, NoSuchKeyError
 from raytrace.formats.overrides import Override, blame
 from raytrace.scene.description import Description
 from raytrace.scene.problems import Conflict, Key, KeyProblem, UnknownKey, closest, dotted, shown
@@ -52,7 +52,9 @@ def validate(
     note = ""
     if overrides and fault not in _faults_of(original):
         note = blame(fault.key, overrides, indirect=isinstance(fault.raised, Conflict | UnknownKey))
-    raise InputError(source, dotted(fault.key), fault.cause + note)
+    raise (NoSuchKeyError if note and isinstance(fault.raised, UnknownKey) else InputError)(
+        source, dotted(fault.key), fault.cause + note
+    )
 
 
 def _faults_of(written: Mapping[str, Any]) -> list[_Fault]:

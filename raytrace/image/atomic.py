@@ -13,7 +13,7 @@ from raytrace.errors import InputError, OutputError
 _TEMPORARY_PREFIX = ".raytrace-"
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes | memoryview) -> None:
     """Replace `path`, or the file that it links to, creating missing folders. A failure leaves the earlier file."""
     with _refusal_as_output_error(path):
         target = Path(os.path.realpath(path))

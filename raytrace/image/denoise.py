@@ -27,12 +27,37 @@ def check_denoiser(source: Path | None) -> None:
 
 
 def denoised(
-    rgb: NDArray[np.float32], alpha: NDArray[np.float32] | None, passes: Passes, threads: int | None = None
-) -> NDArray[np.float32]:
+    rgb: NDArray[np.float32],
+    alpha: NDArray[np.float32] | None,
+    passes: Passes,
+    threads: int | None = None,
+    *,
+    has_catcher: bool = False,
+) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
     """Premultiplied light, guided by any `GUIDES` among `passes`. The library takes normals only with an albedo."""
     guides = {name: passes[name] for name in GUIDES if name in passes and "albedo" in passes}
     if alpha is None or alpha.min() >= 1:
-        return _filtered({"color": rgb} | guides, threads)
+        return _filtered({"color": rgb} | guides, threads), alpha
+    return _with_shadows(rgb, alpha, guides, threads) if has_catcher else (_within(rgb, alpha, guides, threads), alpha)
+
+
+def _with_shadows(
+    rgb: NDArray[np.float32], alpha: NDArray[np.float32], guides: dict[str, NDArray[Any]], threads: int | None
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """A shadow catcher has noise in its alpha, and light where it has no alpha. So the two are cleaned apart."""
+    from scipy.ndimage import maximum_filter, minimum_filter
+
+    light = _filtered({"color": rgb} | guides, threads)
+    # The network is best at bright pictures, and leaves a haze over black.
+    cover = 2 - _filtered({"color": 2 - alpha[..., None].repeat(3, -1)} | guides, threads).mean(-1)
+    is_even = minimum_filter(alpha, 3) == maximum_filter(alpha, 3)
+    is_dark = maximum_filter(rgb.max(-1), 3) <= 0
+    return np.where(is_dark[..., None], rgb, light), np.where(is_even, alpha, cover.clip(0, 1))
+
+
+def _within(
+    rgb: NDArray[np.float32], alpha: NDArray[np.float32], guides: dict[str, NDArray[Any]], threads: int | None
+) -> NDArray[np.float32]:
     from scipy.ndimage import distance_transform_edt
 
     # The network would move an outline away from its alpha. So it sees straight colours, spread over the clear pixels.

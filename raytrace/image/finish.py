@@ -1,8 +1,12 @@
 """Saves a picture as `[image]` says. Rendering and developing both end here."""
 
 from pathlib import Path
+from typing import Any
 
-from raytrace.image.display import Steps
+import numpy as np
+from numpy.typing import NDArray
+
+from raytrace.image.display import Steps, display_pixels
 from raytrace.image.layered import Layered
 from raytrace.image.luminance_map import fitting_ends
 from raytrace.image.metering import metered_stops
@@ -13,9 +17,20 @@ from raytrace.scene.settings import ImageSettings
 
 def save_finished(path: Path, picture: Layered, settings: ImageSettings, bit_depth: int) -> Saved:
     """Denoising is done before, once for all outputs."""
-    rgb, alpha, passes, names, record = picture.rgb, picture.alpha, picture.passes, picture.names, picture.record
+    picture = picture.flattened() if path.suffix.lower() == ".exr" else picture
+    extras: dict[str, Any] = {"passes": picture.passes, "names": picture.names, "record": picture.record}
     if path.suffix.lower() not in DISPLAY_SUFFIXES:
-        return write_image(path, *picture.composed, passes=passes, names=names, record=record)
+        return write_image(path, *picture.composed, **extras)
+    return write_image(path, picture.rgb, picture.alpha, bit_depth=bit_depth, **_look(picture, settings), **extras)
+
+
+def finished_pixels(picture: Layered, settings: ImageSettings) -> NDArray[np.unsignedinteger]:
+    """Those of an 8-bit PNG."""
+    return display_pixels(picture.rgb, picture.alpha, bit_depth=8, **_look(picture, settings))
+
+
+def _look(picture: Layered, settings: ImageSettings) -> dict[str, Any]:
+    ends = (settings.false_color_range or fitting_ends(picture.rgb, picture.alpha)) if settings.false_color else None
     steps = Steps(
         white_balance=settings.white_balance,
         surround=picture.surround,
@@ -24,17 +39,7 @@ def save_finished(path: Path, picture: Layered, settings: ImageSettings, bit_dep
         dither=settings.dither,
         halftone=settings.halftone,
         halftone_levels=settings.halftone_levels,
-        legend=(settings.false_color_range or fitting_ends(rgb, alpha)) if settings.false_color else None,
+        legend=ends,
     )
-    return write_image(
-        path,
-        rgb,
-        alpha,
-        exposure=settings.exposure + (metered_stops(rgb) if settings.auto_exposure else 0.0),
-        tonemap=settings.tonemap,
-        bit_depth=bit_depth,
-        steps=steps,
-        passes=passes,
-        names=names,
-        record=record,
-    )
+    exposure = settings.exposure + (metered_stops(picture.rgb) if settings.auto_exposure else 0.0)
+    return {"exposure": exposure, "tonemap": settings.tonemap, "steps": steps}

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import json
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,11 @@ from raytrace.image.exr_read import exr_contents, exr_header
 from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.passes import CHANNELS, NAMES_ATTRIBUTE, Names, Passes
 from raytrace.image.pfm import pfm_values
-from raytrace.image.read import decode_image, file_bytes, format_of
+from raytrace.image.read import decode_image, format_of
 from raytrace.image.record import NAME, Record, decode_record, record_text
+from raytrace.inputs import read_bytes
+
+_FOREGROUND = "foreground"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +51,35 @@ class Layered:
         """The composed alpha, even if it is all 1."""
         return np.ones(self.rgb.shape[:2], np.float32) if self.composed[1] is None else self.composed[1]
 
+    def flattened(self) -> "Layered":
+        """As an EXR holds it: composed, with the render's own share as a pass, which alone is tone-mapped later."""
+        if not self.surround:
+            return self
+        own = np.dstack([self.rgb, np.ones_like(self.rgb[..., 0]) if self.alpha is None else self.alpha])
+        if (ink := self.surround.ink) is not None:
+            own *= 1 - np.dstack([ink, ink.min(-1)])
+        rgb, alpha = self.composed
+        return replace(self, rgb=rgb, alpha=alpha, passes={**self.passes, _FOREGROUND: own}, surround=NO_SURROUND)
+
+    def unflattened(self) -> "Layered":
+        if _FOREGROUND not in self.passes:
+            return self
+        passes = dict(self.passes)
+        rgb, alpha = (np.ascontiguousarray(each) for each in np.split(passes.pop(_FOREGROUND), [3], -1))
+        opacity = 1 - (1 - self.coverage[..., None]) / np.maximum(1 - alpha, 1e-9)
+        surround = Surround(np.dstack([self.rgb - rgb, opacity.clip(0, 1)]), cover=np.zeros_like(alpha))
+        return replace(self, rgb=rgb, alpha=alpha[..., 0], passes=passes, surround=surround)
+
 
 def read_record(path: Path) -> Record | None:
-    data = file_bytes(path)
+    data = read_bytes(path)
     kind = "NPY" if data.startswith(b"\x93NUMPY") else format_of(data, path)
     return decode_record(exr_header(data, path).get(NAME) if kind == "EXR" else record_text(data, kind, path), path)
 
 
 def read_layered(path: Path, wanted: Collection[str], warn: Warn, *, only_light: bool = True) -> Layered:
     """A pass that is `wanted` may be absent, but not there in part. Of a crop of ours, it is the crop alone."""
-    data, others, header = file_bytes(path), dict[str, NDArray[np.float32]](), dict[str, Any]()
+    data, others, header = read_bytes(path), dict[str, NDArray[np.float32]](), dict[str, Any]()
     kind = format_of(data, path)
     if kind == "EXR":
         pixels, others, header = exr_contents(data, path, warn)
@@ -88,7 +110,9 @@ def read_layered(path: Path, wanted: Collection[str], warn: Warn, *, only_light:
             passes[name] = np.dstack([others.pop(channel) for channel in channels])
         elif name in wanted and missing != channels:
             raise InputError(path, name, f"the layer lacks {' and '.join(missing)}")
-    return Layered(np.ascontiguousarray(colour), alpha, passes, _names(header), record, strays=tuple(sorted(others)))
+    return Layered(
+        np.ascontiguousarray(colour), alpha, passes, _names(header), record, strays=tuple(sorted(others))
+    ).unflattened()
 
 
 def _names(header: dict[str, Any]) -> Names:

@@ -11,7 +11,8 @@ from raytrace.image.exr_read import exr_values
 from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.pfm import pfm_values
 from raytrace.image.pillow_read import pillow_values
-from raytrace.image.read import file_bytes, format_of
+from raytrace.image.read import format_of
+from raytrace.inputs import read_bytes
 
 _DECODERS = {"HDR": decode_hdr, "EXR": exr_values, "PFM": pfm_values}
 
@@ -40,7 +41,7 @@ class Measured:
 
 
 def read_measured(path: Path, warn: Warn) -> Measured:
-    data = file_bytes(path)
+    data = read_bytes(path)
     kind = format_of(data, path)
     pixels = _DECODERS[kind](data, path, warn) if kind in _DECODERS else pillow_values(data, kind, path, warn)
     return measured(pixels, str(path), kind)

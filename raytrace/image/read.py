@@ -9,6 +9,7 @@ from raytrace.errors import InputError, Warn
 from raytrace.image.exr_read import decode_exr
 from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.pfm import decode_pfm
+from raytrace.inputs import read_bytes
 from raytrace.scene.assets import Raster
 
 _SIGNATURES = {
@@ -29,16 +30,7 @@ _FLOAT_DECODERS = {"EXR": decode_exr, "HDR": decode_hdr, "PFM": decode_pfm}
 
 
 def read_image(path: Path, warn: Warn) -> Raster:
-    return decode_image(file_bytes(path), path, warn)
-
-
-def file_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(path, None, "no such file") from None
-    except (OSError, ValueError) as error:
-        raise InputError(path, None, f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    return decode_image(read_bytes(path), path, warn)
 
 
 def decode_image(data: bytes, name: str | Path, warn: Warn) -> Raster:

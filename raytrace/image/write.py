@@ -36,7 +36,7 @@ OUTPUT_SUFFIXES = (".exr", ".hdr", ".pfm", ".npy", *DISPLAY_SUFFIXES)
 
 def check_output(path: Path) -> None:
     """Call before rendering. Raises InputError if the path makes no sense, and OutputError if the system refuses."""
-    _output_suffix(path)
+    output_suffix(path)
     check_writable(path)
 
 
@@ -58,7 +58,7 @@ def write_image(
     `exposure`, `tonemap` and `steps` apply to PNG and JPEG, and `bit_depth` to PNG. Formats without alpha show the
     image over black.
     """
-    suffix, passes, names = _output_suffix(path), passes or {}, names or {}
+    suffix, passes, names = output_suffix(path), passes or {}, names or {}
     rgb = np.asarray(rgb, np.float32)
     if rgb.ndim != 3 or rgb.shape[2] != 3 or rgb.size == 0:
         raise ValueError(f"rgb must have the shape (height, width, 3), not {rgb.shape}")
@@ -94,7 +94,7 @@ def write_image(
     return Saved(tuple(files), tuple(warnings))
 
 
-def _output_suffix(path: Path) -> str:
+def output_suffix(path: Path) -> str:
     suffix = path.suffix.lower()
     if suffix not in OUTPUT_SUFFIXES:
         problem = f"{path.suffix} images cannot be written" if suffix else "the output needs a file name with a suffix"

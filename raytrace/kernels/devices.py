@@ -54,6 +54,11 @@ def active_device() -> Device | None:
     return _active
 
 
+def session() -> object:
+    """Arrays on a device last for as long as this stays the same."""
+    return ti.lang.impl.get_runtime()
+
+
 def active_cache() -> Path | None:
     return _cache
 
@@ -138,6 +143,12 @@ def start(device: Device) -> None:
         if overruling is not None:
             os.environ["TI_ARCH"] = overruling
     _active = device
+
+
+def stop() -> None:
+    global _active
+    _active = None
+    ti.reset()
 
 
 def upload(array: NDArray[Any]) -> Any:

@@ -42,7 +42,8 @@ SUBSURFACE = 1 << 22
 FLAT_SHADED, GOURAUD_SHADED = 1 << 23, 1 << 24
 HOLDS_MEDIUM = 1 << 25
 """It is a boundary, or glass with no holes that absorbs or scatters."""
-HOLDOUT, CATCHER, AREA_LIGHT = (1 << bit for bit in range(26, 29))
+HOLDOUT, CATCHER, AREA_LIGHT, DEFORMS = (1 << bit for bit in range(26, 30))
+"""Of the object that wears it."""
 
 BANDS = 512
 
@@ -173,6 +174,16 @@ class Instance(Frame):
     """Add a slot to find the address of that triangle's light. A shape's slot is 0."""
     polygons = integer()
     """If it is shaded flat, where the `Polygon` of slot 0 would be."""
+    stretch_count = integer()
+    stretches = integer()
+    """If it deforms. One more than their count follow each other, and the last has only a time."""
+
+
+class Stretch(Record):
+    """A part of the shutter, in which a mesh's vertices go straight. Each leaf is followed by its last pose."""
+
+    time = real()
+    root = integer()
 
 
 class Polygon(Record):

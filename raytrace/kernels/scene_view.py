@@ -50,6 +50,8 @@ class Features(NamedTuple):
     """Direct light is kept apart, for its pass or to spare it from the clamp."""
     mattes: bool = False
     """Holdouts and shadow catchers."""
+    deforms: bool = False
+    """Meshes that change their shape while the shutter is open."""
 
     @property
     def sheets(self) -> int:
@@ -68,7 +70,7 @@ class SceneView:
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
         self.general, self.motion, self.simple, self.classic, self.independent = features[:5]
-        self.media, self.spectral, self.local, self.split, self.mattes = features[5:]
+        self.media, self.spectral, self.local, self.split, self.mattes, self.deforms = features[5:]
         self.has_extras = self.classic or self.media or self.spectral
         self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
         self.albedos, self.guide, self.lessons, self.trades = arrays[6:]

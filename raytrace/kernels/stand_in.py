@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from raytrace.kernels import devices
-from raytrace.kernels.language import ti
 
 _started: dict[str, tuple[Any, int]] = {}
 """By variant: the runtime that it was started on, and its `stand_in` argument."""
@@ -25,7 +24,7 @@ def start(kernel: Any, variant: str, number: int, try_out: Callable[[int], int],
 
     `try_out` launches the kernel on no work with that argument. A stand-in returns it.
     """
-    runtime = ti.lang.impl.get_runtime()
+    runtime = devices.session()
     if _started.get(variant, (None, 0))[0] is not runtime:
         # The names are how the two files are told from the rest.
         kernel._primal.func.__name__ = f"stand_in_{variant}"
@@ -39,11 +38,16 @@ def start(kernel: Any, variant: str, number: int, try_out: Callable[[int], int],
     return _started[variant][1]
 
 
+def has_unsaved() -> bool:
+    return bool(_to_copy)
+
+
 @atexit.register
-def _save() -> None:
+def save() -> None:
     """Taichi writes its kernels as it shuts down, which by itself it may never do."""
-    ti.reset()
-    for folder, variant in _to_copy:
+    devices.stop()
+    while _to_copy:
+        folder, variant = _to_copy.pop()
         with contextlib.suppress(OSError):
             files = {path: path.read_bytes() for path in folder.glob("*.tic")}
             wholes, stand_ins = (

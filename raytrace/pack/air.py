@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.kernels import layout
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.camera import camera_motion
-from raytrace.pack.geometry import Geometry
+from raytrace.pack.geometry import Geometry, mesh_box
 from raytrace.pack.motion import Shutter
 from raytrace.pack.placements import Placement
 from raytrace.pack.recipes import flags_of
@@ -56,10 +56,9 @@ def _may_hold(placement: Placement, box: Doubles) -> bool:
     materials = [finish.material for finish in placement.materials]
     if not any(isinstance(each, Mix) or flags_of(each) & layout.HOLDS_MEDIUM for each in materials):
         return False
-    points = placement.mesh.positions if placement.mesh else np.outer([-1, 1], np.ones(3))
-    low, high, matrices = points.min(0), points.max(0), placement.motion.matrices
-    centres = matrices[..., :3] @ ((low + high) / 2) + matrices[..., 3]
-    halves = np.abs(matrices[..., :3]) @ ((high - low) * 0.5001)
+    centre, half = mesh_box(placement.mesh) if placement.mesh else (np.zeros(3), np.ones(3))
+    matrices = placement.motion.matrices
+    centres, halves = matrices[..., :3] @ centre + matrices[..., 3], np.abs(matrices[..., :3]) @ (half * 1.0002)
     return bool(((centres - halves).min(0) <= box[1]).all() and ((centres + halves).max(0) >= box[0]).all())
 
 

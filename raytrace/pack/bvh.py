@@ -1,6 +1,9 @@
 """Lays trees and triangles out as the rows that traversal reads."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +22,7 @@ from raytrace.kernels.layout import (
     WIDTH,
     Triangle,
 )
+from raytrace.memory import Same, is_remembering, remembered
 from raytrace.pack.store import Store, aligned_zeros
 from raytrace.pack.tree import Tree, as_boxes
 from raytrace.pack.tree_builder import tree_over
@@ -46,6 +50,8 @@ class Soup:
     """With the bits FLAT and FULL."""
     polygons: NDArray[np.float32] | None = None
     """(triangles, 6): the `Polygon` of each, if it is shaded flat."""
+    last: "Soup | None" = None
+    """The pose that it moves to. See `Stretch`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +68,8 @@ class Branch:
 
 
 def _triangle_boxes(soup: Soup) -> NDArray[np.float32]:
+    if soup.last:
+        return np.minimum(_triangle_boxes(replace(soup, last=None)), _triangle_boxes(soup.last))
     padded = np.zeros((len(soup.positions), 8), np.float32)
     padded[:, :3], padded[:, 4:7] = soup.positions, -soup.positions
     boxes = np.empty((len(soup.triangles), 8), np.float32)
@@ -94,6 +102,51 @@ def _node_rows(tree: Tree, first_node: int, leaf_links: NDArray[np.integer]) -> 
     return words.reshape(-1, WIDTH)
 
 
+def _laid_out(soup: Soup, tree: Tree | None, first_node: int, first_leaf: int) -> tuple[Branch, NDArray[np.int32]]:
+    """With the rows of its nodes."""
+    count, poses = len(soup.triangles), 2 if soup.last else 1
+    order, starts, counts = np.arange(count, dtype=np.int32), np.zeros(1, np.int32), np.array([count])
+    if tree:
+        is_leaf = (tree.nodes < 0) & (tree.counts > 0)
+        order, starts, counts = tree.order, tree.starts[is_leaf], tree.counts[is_leaf]
+    links = (first_leaf + poses * np.arange(len(starts))) << LEAF_SHIFT | (counts - 1) << LINK_SHIFT | TO_LEAF
+    lanes = np.arange(WIDTH, dtype=np.int32)
+    members = np.where(lanes < counts[:, None], order.take(starts[:, None] + lanes, mode="clip"), np.int32(-1))
+    box = (tree.bounds[0, tree.counts[0] > 0] if tree else _triangle_boxes(soup)).min(0)
+    root = first_node << LINK_SHIFT | TO_NODE if tree else int(links[0])
+    rows = _node_rows(tree, first_node, links) if tree else np.zeros((0, WIDTH), np.int32)
+    return Branch(soup, root, first_leaf * WIDTH, members.repeat(poses, 0).ravel(), box[:3], -box[4:7]), rows
+
+
+def _fill(branch: Branch, first_vertex: int, leaves: NDArray[np.float32], triangles: NDArray[np.int32]) -> None:
+    """Both arrays have a row for each of the branch's leaves."""
+    poses = [branch.soup, branch.soup.last] if branch.soup.last else [branch.soup]
+    for number, soup in enumerate(poses):
+        for start in range(number, len(leaves), _CHUNK // WIDTH):
+            rows = slice(start, start + _CHUNK // WIDTH, len(poses))
+            members = branch.members.reshape(-1, WIDTH)[rows].ravel()
+            corners = soup.positions.take(soup.triangles.take(members, 0), 0)
+            corners[members < 0] = 0  # No ray hits a point.
+            leaves[rows] = corners.reshape(-1, WIDTH, LEAF_ROWS).transpose(0, 2, 1)
+            records = np.empty(len(members), Triangle.DTYPE)
+            records["normal"], records["area"] = _planes(corners)
+            records["corners"], records["part"] = soup.corners.take(members, 0) + first_vertex, soup.parts[members]
+            triangles[rows] = records.view(np.int32).reshape(-1, WIDTH * Triangle.SIZE)
+        first_vertex += soup.vertices.size
+
+
+def _blank(leaves: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
+    return aligned_zeros((leaves, LEAF_ROWS, WIDTH), np.float32), aligned_zeros(
+        (leaves, WIDTH * Triangle.SIZE), np.int32
+    )
+
+
+def _filled(branch: Branch, first_vertex: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
+    rows = _blank(len(branch.members) // WIDTH)
+    _fill(branch, first_vertex, *rows)
+    return rows
+
+
 class Bvh:
     """Add every soup, then the top tree, then take the arrays."""
 
@@ -106,56 +159,72 @@ class Bvh:
         self._node_count, self._leaf_count = 1, 0
         self._leaves_built = 0
 
-    def _tree(self, boxes: NDArray[np.float32], leaf_size: int, stack_limit: int) -> Tree:
-        self._leaves_built += len(boxes) // min(leaf_size, 3)
-        return tree_over(boxes, leaf_size, self._workers, stack_limit, self._leaves_built <= NUMPY_LEAVES)
+    def _is_for_numpy(self, leaves: int) -> bool:
+        self._leaves_built += leaves
+        return self._leaves_built <= NUMPY_LEAVES
 
-    def _add_nodes(self, tree: Tree, leaf_links: NDArray[np.integer]) -> int:
-        root = self._node_count << LINK_SHIFT | TO_NODE
-        self._node_rows.append(_node_rows(tree, self._node_count, leaf_links))
-        self._node_count += len(tree.nodes)
-        return root
+    def _add_nodes(self, rows: NDArray[np.int32]) -> None:
+        self._node_rows.append(rows)
+        self._node_count += len(rows) // NODE_ROWS
 
     def add_soup(self, soup: Soup) -> Branch:
-        count = len(soup.triangles)
-        order, starts, counts = np.arange(count, dtype=np.int32), np.zeros(1, np.int32), np.array([count])
-        tree = self._tree(_triangle_boxes(soup), WIDTH, _MESH_STACK) if count > WIDTH else None
-        if tree:
-            is_leaf = (tree.nodes < 0) & (tree.counts > 0)
-            order, starts, counts = tree.order, tree.starts[is_leaf], tree.counts[is_leaf]
-        links = (self._leaf_count + np.arange(len(starts))) << LEAF_SHIFT | (counts - 1) << LINK_SHIFT | TO_LEAF
-        lanes = np.arange(WIDTH, dtype=np.int32)
-        members = np.where(lanes < counts[:, None], order.take(starts[:, None] + lanes, mode="clip"), np.int32(-1))
-        box = (tree.bounds[0, tree.counts[0] > 0] if tree else _triangle_boxes(soup)).min(0)
-        root = self._add_nodes(tree, links) if tree else int(links[0])
-        self._branches.append(Branch(soup, root, self._leaf_count * WIDTH, members.ravel(), box[:3], -box[4:7]))
-        self._leaf_count += len(starts)
-        return self._branches[-1]
+        tree = None
+        if len(soup.triangles) > WIDTH:
+            in_numpy = self._is_for_numpy(len(soup.triangles) // 3)
+            tree = remembered(
+                ("tree", soup, in_numpy),
+                lambda: tree_over(_triangle_boxes(soup), WIDTH, self._workers, _MESH_STACK, in_numpy),
+            )
+        place = self._node_count, self._leaf_count
+        branch, rows = remembered(("branch", soup, Same(tree), place), partial(_laid_out, soup, tree, *place))
+        self._add_nodes(rows)
+        self._branches.append(branch)
+        self._leaf_count += len(branch.members) // WIDTH
+        return branch
 
     def add_top(self, links: NDArray[np.integer], low: NDArray[np.floating], high: NDArray[np.floating]) -> int:
         """Returns the link at which rays start."""
         if len(links) == 1:
             return int(links[0])
-        margin = 1e-6 * np.maximum(np.abs(low), np.abs(high))
-        tree = self._tree(as_boxes(low - margin, high + margin), 1, _TOP_STACK)
-        return self._add_nodes(tree, links[tree.order[tree.starts[(tree.nodes < 0) & (tree.counts > 0)]]])
+        margin, first = 1e-6 * np.maximum(np.abs(low), np.abs(high)), self._node_count
+        boxes, in_numpy = as_boxes(low - margin, high + margin), self._is_for_numpy(len(links))
+
+        def top_rows() -> NDArray[np.int32]:
+            tree = tree_over(boxes, 1, self._workers, _TOP_STACK, in_numpy)
+            return _node_rows(tree, first, links[tree.order[tree.starts[(tree.nodes < 0) & (tree.counts > 0)]]])
+
+        self._add_nodes(remembered(("top", boxes.tobytes(), links.tobytes(), first, in_numpy), top_rows))
+        return first << LINK_SHIFT | TO_NODE
 
     def arrays(self) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]]:
         """Nodes, leaves, triangles and vertices."""
-        nodes = np.concatenate(self._node_rows, out=aligned_zeros((self._node_count * NODE_ROWS, WIDTH), np.int32))
-        leaves = aligned_zeros((max(self._leaf_count, 1), LEAF_ROWS, WIDTH), np.float32)
-        triangles = aligned_zeros((len(leaves) * WIDTH, Triangle.SIZE), np.int32)
-        vertices = Store()
+        rows, branches = self._node_rows, tuple(self._branches)
+        nodes = remembered(
+            ("nodes", *map(Same, rows[1:])),
+            lambda: np.concatenate(rows, out=aligned_zeros((self._node_count * NODE_ROWS, WIDTH), np.int32)),
+            is_brief=True,
+        )
+        # Each job finds them, so that they are there when one branch changes.
+        blocks = {} if len(branches) < 2 or not is_remembering() else self._blocks()
+        return nodes, *remembered(("leaves", branches), partial(self._leaves, blocks), is_brief=True)
+
+    def _first_vertices(self) -> Iterator[tuple[Branch, int]]:
+        first = 0
         for branch in self._branches:
-            soup = branch.soup
-            first_vertex = vertices.add_words(soup.vertices)
-            for start in range(0, len(branch.members), _CHUNK):
-                members = branch.members[start : start + _CHUNK]
-                first, end = branch.first_slot + start, branch.first_slot + start + len(members)
-                corners = soup.positions.take(soup.triangles.take(members, 0), 0)
-                corners[members < 0] = 0  # No ray hits a point.
-                leaves[first // WIDTH : end // WIDTH] = corners.reshape(-1, WIDTH, LEAF_ROWS).transpose(0, 2, 1)
-                records = triangles[first:end].reshape(-1).view(Triangle.DTYPE)
-                records["normal"], records["area"] = _planes(corners)
-                records["corners"], records["part"] = soup.corners.take(members, 0) + first_vertex, soup.parts[members]
-        return nodes, leaves.reshape(-1, WIDTH), triangles.ravel(), vertices.finish()
+            yield branch, first
+            first += sum(soup.vertices.size for soup in (branch.soup, branch.soup.last) if soup)
+
+    def _blocks(self) -> dict[Branch, tuple[NDArray[np.float32], NDArray[np.int32]]]:
+        return {each[0]: remembered(("block", *each), partial(_filled, *each)) for each in self._first_vertices()}
+
+    def _leaves(self, blocks: dict[Branch, Any]) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]]:
+        (leaves, triangles), vertices = _blank(max(self._leaf_count, 1)), Store()
+        for branch, first_vertex in self._first_vertices():
+            rows = slice(branch.first_slot // WIDTH, (branch.first_slot + len(branch.members)) // WIDTH)
+            if blocks:
+                leaves[rows], triangles[rows] = blocks[branch]
+            else:
+                _fill(branch, first_vertex, leaves[rows], triangles[rows])
+            for soup in filter(None, (branch.soup, branch.soup.last)):
+                vertices.add_words(soup.vertices)
+        return leaves.reshape(-1, WIDTH), triangles.ravel(), vertices.finish()

@@ -2,24 +2,28 @@
 
 import functools
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon
-from raytrace.pack.bvh import Branch, Bvh
+from raytrace.kernels.layout import AREA_LIGHT, DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon, Stretch
+from raytrace.memory import remembered
+from raytrace.pack.bvh import Branch, Bvh, Soup
 from raytrace.pack.materials import MaterialPacker, PackedMaterial
 from raytrace.pack.motion import Motion, frame_fields
 from raytrace.pack.placements import Placement
 from raytrace.pack.soups import merged, transformed_soup
 from raytrace.pack.store import Store
-from raytrace.pack.vertices import shading_vertices
+from raytrace.pack.vertices import ShadingVertices, shading_vertices
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles, affine
 
 # Copies of a mesh this small cost about as much memory as instances of it, and trace faster.
 _TINY_MESH = 12
+_LARGE_SCENE = 10_000
+"""From so many triangles on, area lights have a tree of their own, so that a batch can move them and keep the rest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,8 @@ class PackedInstance:
     shape: int
     motion: Motion
     materials: list[PackedMaterial]
-    branch: Branch | None
+    branches: list[Branch]
+    """Their slots follow each other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +50,17 @@ class Geometry:
     """For each placement, what `owner_of` gives for its first part."""
 
 
-def _mesh_box(mesh: Mesh) -> tuple[Doubles, Doubles]:
-    """Centre and half size."""
-    low, high = (np.array([end(column) for column in mesh.positions.T], float) for end in (np.min, np.max))
-    return (low + high) / 2, (high - low) / 2
+def mesh_box(mesh: Mesh) -> tuple[Doubles, Doubles]:
+    """Centre and half size, over all its poses."""
+
+    def measure() -> tuple[Doubles, Doubles]:
+        poses = [pose.positions for _, pose in mesh.poses] or [mesh.positions]
+        low, high = (
+            end([[end(axis) for axis in each.T] for each in poses], 0).astype(float) for end in (np.min, np.max)
+        )
+        return (low + high) / 2, (high - low) / 2
+
+    return remembered(("box", mesh), measure)
 
 
 def _choose_origin(placements: list[Placement], boxes: dict[Mesh, tuple[Doubles, Doubles]]) -> Doubles:
@@ -65,8 +77,9 @@ def _choose_origin(placements: list[Placement], boxes: dict[Mesh, tuple[Doubles,
 def _swept_box(instance: PackedInstance) -> tuple[Doubles, Doubles]:
     """Blending two matrices keeps every point between its two places, so the keys alone bound the motion."""
     linear, centres = instance.motion.matrices[..., :3], instance.motion.matrices[..., 3]
-    if instance.branch:
-        low, high = instance.branch.low.astype(float), instance.branch.high.astype(float)
+    if instance.branches:
+        low = np.min([each.low for each in instance.branches], 0).astype(float)
+        high = np.max([each.high for each in instance.branches], 0).astype(float)
         centres, half = centres + linear @ ((low + high) / 2), np.abs(linear) @ ((high - low) / 2)
     elif instance.shape in (SPHERE, DISK):
         half = np.linalg.norm(linear[..., : 3 if instance.shape == SPHERE else 2], axis=-1)
@@ -75,69 +88,109 @@ def _swept_box(instance: PackedInstance) -> tuple[Doubles, Doubles]:
     return (centres - half).min(0), (centres + half).max(0)
 
 
+@dataclass(frozen=True)
+class _Recipe:
+    """All that a soup is made from."""
+
+    mesh: Mesh
+    crease_angle: float | None
+    matrix: bytes
+    ranks: tuple[int, ...]
+    is_flat: bool
+
+
+class _Packer:
+    def __init__(self, store: Store, bvh: Bvh) -> None:
+        self._store, self._bvh = store, bvh
+        self._shared: dict[tuple[Mesh, float | None, bool], list[Branch]] = {}
+        self._polygons: dict[Branch, int] = {}
+        self._shading = functools.cache(_shading_vertices)
+
+    def _soup(self, recipe: _Recipe) -> Soup:
+        mesh, matrix = recipe.mesh, np.frombuffer(recipe.matrix).reshape(3, 4)
+        return transformed_soup(mesh, self._shading(mesh, recipe.crease_angle), matrix, recipe.ranks, recipe.is_flat)
+
+    def shared(self, recipe: _Recipe) -> list[Branch]:
+        """The first placement's materials settle its ties with coincident faces."""
+
+        def soups() -> list[Soup]:
+            poses = [self._soup(replace(recipe, mesh=pose)) for _, pose in recipe.mesh.poses]
+            return [replace(first, last=last) for first, last in pairwise(poses)] or [self._soup(recipe)]
+
+        if (key := (recipe.mesh, recipe.crease_angle, recipe.is_flat)) not in self._shared:
+            self._shared[key] = [self._bvh.add_soup(soup) for soup in remembered(("soups", recipe), soups)]
+        return self._shared[key]
+
+    def in_world(self, recipes: list[_Recipe], first_part: int) -> Branch:
+        def soup() -> Soup:
+            soups = [self._soup(recipe) for recipe in recipes]
+            self._shading.cache_clear()
+            return merged(soups, [len(recipe.ranks) for recipe in recipes], first_part)
+
+        return self._bvh.add_soup(remembered(("world", *recipes, first_part), soup))
+
+    def _polygons_of(self, branches: list[Branch]) -> int:
+        flat = [each.soup.polygons[each.members] for each in branches if each.soup.polygons is not None]
+        return self._store.add_floats(np.concatenate(flat)) - branches[0].first_slot * Polygon.SIZE if flat else 0
+
+    def instance(
+        self, shape: int, motion: Motion, used: list[PackedMaterial], branches: list[Branch], mesh: Mesh | None = None
+    ) -> PackedInstance:
+        table = self._store.add_ints([material.address for material in used])
+        fields = frame_fields(self._store, motion) | {"rank": used[0].rank if shape != MESH else 0}
+        if branches:
+            if branches[0] not in self._polygons:
+                self._polygons[branches[0]] = self._polygons_of(branches)
+            fields |= {"root": branches[0].root, "polygons": self._polygons[branches[0]]}
+        if mesh and mesh.poses:
+            times, roots = np.array([time for time, _ in mesh.poses]), [*(each.root for each in branches), 0]
+            stretches, _ = self._store.reserve(Stretch, len(times), time=(times - times[0]) / np.ptp(times), root=roots)
+            fields |= {"stretch_count": len(branches), "stretches": stretches}
+        address, record = self._store.reserve(Instance, 1, shape=shape, materials=table, **fields)
+        return PackedInstance(address, record, shape, motion, used, branches)
+
+
+def _shading_vertices(mesh: Mesh, crease_angle: float | None) -> ShadingVertices:
+    return remembered(("shading", mesh, crease_angle), lambda: shading_vertices(mesh, crease_angle))
+
+
 def pack_geometry(
     placements: list[Placement], fallback_origin: Doubles, store: Store, materials: MaterialPacker, bvh: Bvh
 ) -> Geometry:
     uses = Counter(placement.mesh for placement in placements if placement.mesh)
-    boxes = {mesh: _mesh_box(mesh) for mesh in uses}
-    origin = _choose_origin(placements, boxes) if placements else fallback_origin
-    shading = functools.cache(shading_vertices)
+    boxes, is_large = {mesh: mesh_box(mesh) for mesh in uses}, sum(len(each.triangles) for each in uses) >= _LARGE_SCENE
+    is_apart = [is_large and each.materials[0].role == AREA_LIGHT for each in placements]
+    anchors = [each for each, apart in zip(placements, is_apart, strict=True) if not apart]
+    origin = _choose_origin(anchors, boxes) if anchors else fallback_origin
 
-    branches: dict[tuple[Mesh, float | None, bool], Branch] = {}
-
-    def shared_branch(mesh: Mesh, crease_angle: float | None, ranks: list[int], is_flat: bool) -> Branch:
-        """The first placement's materials settle its ties with coincident faces."""
-        if (key := (mesh, crease_angle, is_flat)) not in branches:
-            centring = affine(np.eye(3), -boxes[mesh][0])
-            branches[key] = bvh.add_soup(transformed_soup(mesh, shading(mesh, crease_angle), centring, ranks, is_flat))
-        return branches[key]
-
-    @functools.cache
-    def polygons_of(branch: Branch | None) -> int:
-        if branch is None or branch.soup.polygons is None:
-            return 0
-        return store.add_floats(branch.soup.polygons[branch.members]) - branch.first_slot * Polygon.SIZE
-
-    def add_instance(shape: int, motion: Motion, used: list[PackedMaterial], branch: Branch | None) -> PackedInstance:
-        table = store.add_ints([material.address for material in used])
-        fields = frame_fields(store, motion) | {"root": branch.root if branch else 0}
-        fields["polygons"] = polygons_of(branch)
-        fields["rank"] = used[0].rank if shape != MESH else 0
-        address, record = store.reserve(Instance, 1, shape=shape, materials=table, **fields)
-        return PackedInstance(address, record, shape, motion, used, branch)
-
-    soups, world_materials, instances = [], [], []
-    owners, merged_parts = [], {}
+    packer, instances, world_materials = _Packer(store, bvh), list[PackedInstance](), list[PackedMaterial]()
+    owners, first_parts, groups = [], {}, (list[_Recipe](), list[_Recipe]())
     for index, placement in enumerate(placements):
         mesh, motion = placement.mesh, placement.motion.relative_to(origin)
         used = [materials.pack(material) for material in placement.materials]
-        ranks, is_flat = [material.rank for material in used], placement.materials[0].shading == "flat"
+        looks = tuple(material.rank for material in used), placement.materials[0].shading == "flat"
         if mesh is None:
-            instances.append(add_instance(placement.shape, motion, used, None))
-        elif not motion.moves and (uses[mesh] == 1 or len(mesh.triangles) <= _TINY_MESH):
-            soups.append(transformed_soup(mesh, shading(mesh, placement.crease_angle), motion.middle, ranks, is_flat))
-            world_materials.append(used)
-            merged_parts[index] = len(used)
+            instances.append(packer.instance(placement.shape, motion, used, []))
+        elif not (motion.moves or mesh.poses) and (uses[mesh] == 1 or len(mesh.triangles) <= _TINY_MESH):
+            groups[is_apart[index]].append(_Recipe(mesh, placement.crease_angle, motion.middle.tobytes(), *looks))
+            first_parts[index] = len(world_materials)
+            world_materials += used
         else:
-            centred = motion.after(affine(np.eye(3), boxes[mesh][0]))
-            shared = shared_branch(mesh, placement.crease_angle, ranks, is_flat)
-            instances.append(add_instance(MESH, centred, used, shared))
-        owners.append(0 if index in merged_parts else int(instances[-1].record["materials"][0]))
-    shading.cache_clear()
+            centre = boxes[mesh][0]
+            branches = packer.shared(
+                _Recipe(mesh, placement.crease_angle, affine(np.eye(3), -centre).tobytes(), *looks)
+            )
+            instances.append(packer.instance(MESH, motion.after(affine(np.eye(3), centre)), used, branches, mesh))
+        owners.append(0 if index in first_parts else int(instances[-1].record["materials"][0]))
 
-    links = [instance.address << LINK_SHIFT | TO_INSTANCE for instance in instances]
-    swept = [_swept_box(instance) for instance in instances]
-    branch = None
-    if soups:
-        soups = [merged(soups, [len(used) for used in world_materials])]
-        branch = bvh.add_soup(soups[0])
-        links.append(branch.root)
-        swept.append((branch.low.astype(float), branch.high.astype(float)))
-    still = Motion(np.zeros(1), affine(np.eye(3))[None])
-    world = add_instance(MESH, still, [material for used in world_materials for material in used], branch)
-    first = int(world.record["materials"][0])
-    for index, count in merged_parts.items():
-        owners[index], first = first, first + count
-    low, high = np.reshape(swept, (-1, 2, 3)).transpose(1, 0, 2)
+    # Area lights are the last placements, so their parts follow those of the rest.
+    starts = 0, sum(len(recipe.ranks) for recipe in groups[0])
+    branches = [packer.in_world(recipes, start) for recipes, start in zip(groups, starts, strict=True) if recipes]
+    world = packer.instance(MESH, Motion(np.zeros(1), affine(np.eye(3))[None]), world_materials, branches)
+    for index, first_part in first_parts.items():
+        owners[index] = int(world.record["materials"][0]) + first_part
+    links = [instance.address << LINK_SHIFT | TO_INSTANCE for instance in instances] + [each.root for each in branches]
+    swept = [_swept_box(instance) for instance in instances] + [(each.low, each.high) for each in branches]
+    low, high = np.array(swept, float).reshape(-1, 2, 3).transpose(1, 0, 2)
     root = bvh.add_top(np.array(links, np.int64), low, high)
     return Geometry(origin, root, [world, *instances], np.concatenate([low, high]), owners)

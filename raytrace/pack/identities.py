@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import CATCHER
+from raytrace.kernels.layout import CATCHER, HOLDOUT
 from raytrace.pack.placements import Placement
 from raytrace.scene.description import Description
 
@@ -19,7 +19,7 @@ class Identities:
     placements: NDArray[np.int32]
     objects: NDArray[np.int32]
     materials: NDArray[np.int32]
-    is_catcher: NDArray[np.bool_]
+    is_matte: NDArray[np.bool_]
     names: dict[str, dict[int, str]]
     """Of the objects and of the materials, by their ids."""
 
@@ -35,10 +35,16 @@ def identities_of(description: Description, placements: list[Placement], first_o
     in_order = {name: None for name in description.objects if name in placed} | placed
     objects, materials = ({name: number for number, name in enumerate(each, 1)} for each in (in_order, worn))
     rows = sorted(
-        (first + part, index, objects[placement.label], materials[finish.label], finish.role == CATCHER)
+        (
+            first + part,
+            index,
+            objects[placement.label],
+            materials[finish.label],
+            bool(finish.role & (CATCHER | HOLDOUT)),
+        )
         for index, (placement, first) in enumerate(zip(placements, first_owners, strict=True))
         for part, finish in enumerate(placement.materials)
     )
-    owners, indices, object_ids, material_ids, catchers = np.array([(0, 0, 0, 0, 0), *rows], np.int32).T
+    owners, indices, object_ids, material_ids, mattes = np.array([(0, 0, 0, 0, 0), *rows], np.int32).T
     names = {"objects": dict(enumerate(objects, 1)), "materials": dict(enumerate(materials, 1))}
-    return Identities(owners, indices, object_ids, material_ids, catchers > 0, names)
+    return Identities(owners, indices, object_ids, material_ids, mattes > 0, names)

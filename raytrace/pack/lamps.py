@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from raytrace.kernels import layout
 from raytrace.kernels.records import Record
+from raytrace.memory import Same, remembered
 from raytrace.pack.distributions import probe_cdfs, probe_weights
 from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker
@@ -101,17 +102,26 @@ def _sun(light: DirectionalLight) -> Lamp:
     return Lamp(layout.SunLight, layout.SUN_LIGHT, fields, illuminance.mean(), spread > 0)
 
 
+def _probe_tables(pixels: NDArray[np.float32]) -> tuple[float, NDArray[np.float32], NDArray[np.float32]] | None:
+    """None if it is uniform."""
+    if (pixels == pixels[0, 0]).all():
+        return None
+    weights = probe_weights(pixels)
+    return weights.sum(), *probe_cdfs(weights)
+
+
 def _environment(light: EnvironmentLight, scene: Scene, store: Store, textures: TexturePacker) -> Lamp:
     luminance = np.multiply(light.color, light.luminance)
     pixels = np.ones((1, 1, 3), np.float32) if light.file is None else scene.assets.probes[light.file]
-    if (pixels == pixels[0, 0]).all():
+    tables = light.file and remembered(("probe", Same(pixels)), lambda: _probe_tables(pixels))
+    if not tables:
         # Never sampled: nothing follows a uniform sky better than a surface's own scattering does.
         return Lamp(layout.DistantLight, layout.UNIFORM_LIGHT, {"luminance": luminance * pixels[0, 0]}, 0.0, True)
-    weights = probe_weights(pixels)
-    row_cdf, column_cdfs = map(store.add_floats, probe_cdfs(weights))
+    light_in_all, row_cdf, column_cdfs = tables
     fields = {"luminance": luminance, "texture": store.add(layout.Texture, **textures.probe(pixels))}
-    fields |= {"cells": weights.shape[::-1], "row_cdf": row_cdf, "column_cdfs": column_cdfs}
-    return Lamp(layout.ProbeLight, layout.PROBE_LIGHT, fields, weights.sum() * luminance.mean(), True)
+    fields |= {"cells": (column_cdfs.shape[1] - 1, len(column_cdfs))}
+    fields |= {"row_cdf": store.add_floats(row_cdf), "column_cdfs": store.add_floats(column_cdfs)}
+    return Lamp(layout.ProbeLight, layout.PROBE_LIGHT, fields, light_in_all * luminance.mean(), True)
 
 
 def ambient_lamp(light: AmbientLight) -> Lamp:

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from raytrace.kernels import layout
 from raytrace.kernels.records import Record
+from raytrace.memory import remembered
 from raytrace.pack.bands import SpectrumPacker
+from raytrace.pack.bvh import Branch
 from raytrace.pack.clusters import Candidates, pack_clusters
 from raytrace.pack.geometry import Geometry, PackedInstance
 from raytrace.pack.lamps import ambient_lamp, lamp_of
@@ -27,6 +29,18 @@ _LOCAL_KEYS = {"attenuation": (0, 0, 1), "ambient": 0, "diffuse": 1, "specular":
 
 def _areas(edges: Doubles) -> Doubles:
     return np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1) / 2
+
+
+def _glowing(branch: Branch, glows: NDArray[np.bool_]) -> tuple[NDArray[Any], ...]:
+    """The slots of the triangles whose part glows, their parts, and their corners."""
+
+    def find() -> tuple[NDArray[Any], ...]:
+        parts = branch.soup.parts[branch.members] & layout.PART_BITS
+        slots = np.flatnonzero(glows[parts] & (branch.members >= 0))
+        corners = branch.soup.positions[branch.soup.triangles[branch.members[slots]]].astype(float)
+        return branch.first_slot + slots, parts[slots], corners
+
+    return remembered(("glowing", branch, glows.tobytes()), find)
 
 
 class LightPacker:
@@ -104,14 +118,14 @@ class LightPacker:
 
     def _add_emitters(self, instance: PackedInstance) -> None:
         exitances = np.array([material.exitance for material in instance.materials])
-        linear, translation, branch = instance.motion.middle[:, :3], instance.motion.middle[:, 3], instance.branch
+        linear, translation, branches = instance.motion.middle[:, :3], instance.motion.middle[:, 3], instance.branches
         record: type[Record] = layout.SurfaceLight
         kind, fields = layout.SHAPE_LIGHT, {}
-        if branch:
-            parts = branch.soup.parts[branch.members] & layout.PART_BITS
-            glows = (exitances > 0)[parts] & (branch.members >= 0)
-            slots, parts = np.flatnonzero(glows), parts[glows]
-            own = branch.soup.positions[branch.soup.triangles[branch.members[slots]]].astype(float)
+        first_slot = branches[0].first_slot if branches else 0
+        if branches:
+            slots, parts, own = map(
+                np.concatenate, zip(*(_glowing(each, exitances > 0) for each in branches), strict=True)
+            )
             edges = own[:, 1:] - own[:, :1]
             corners = own @ linear.T + translation
             areas, reach = _areas(edges @ linear.T), np.abs(corners).max((1, 2))
@@ -128,7 +142,7 @@ class LightPacker:
                 [np.where(sizes <= 2, middles, places), areas * np.where(sizes[:, 0] <= 2, 0.6, 0.3)]
             )
         else:
-            glows, slots, parts = np.ones(1, bool), np.zeros(1, int), np.zeros(1, int)
+            slots, parts = np.zeros(1, int), np.zeros(1, int)
             x, y, z = np.linalg.norm(linear, axis=0)
             areas = np.pi * (x * y if instance.shape == layout.DISK else 4 * (x * y + y * z + z * x) / 3)
             corners = translation + np.outer([-1, 1], np.abs(linear).sum(1))
@@ -142,11 +156,10 @@ class LightPacker:
         flags = np.array([material.flags for material in instance.materials])[parts, None]
         places[:, 3:6] *= np.where(flags & layout.EMITS_BACK, 0, np.where(flags & layout.FLIPPED, -1, 1))
         self._lamp_corners.append(_EVERYWHERE if instance.motion.moves else corners.reshape(-1, 3))
-        first_slot = branch.first_slot if branch else 0
         materials = np.array([material.address for material in instance.materials])[parts]
-        fields |= {"frame": instance.address, "slot": first_slot + slots, "material": materials, "slack": 2e-6 * reach}
-        by_slot = np.zeros(len(glows), np.int32)
-        by_slot[slots] = self._add(record, kind, areas * exitances[parts], True, places, **fields)
+        fields |= {"frame": instance.address, "slot": slots, "material": materials, "slack": 2e-6 * reach}
+        by_slot = np.zeros(sum(len(each.members) for each in branches) or 1, np.int32)
+        by_slot[slots - first_slot] = self._add(record, kind, areas * exitances[parts], True, places, **fields)
         instance.record["has_lights"], instance.record["lights"] = 1, self._store.add_ints(by_slot) - first_slot
 
     def _lamp_box(self, are_all_sampled: bool) -> Doubles:

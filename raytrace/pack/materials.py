@@ -69,7 +69,7 @@ class Finish:
     label: str = ""
     """The name of the material in the whole scene."""
     role: int = 0
-    """HOLDOUT, CATCHER or AREA_LIGHT."""
+    """HOLDOUT, CATCHER, AREA_LIGHT and DEFORMS."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,8 @@ class MaterialPacker:
         self.has_classic |= isinstance(material, Classic)
         self.has_media |= bool(flags & (layout.BOUNDARY | layout.SUBSURFACE) or np.any(fields.get("scattering")))
         fields |= {"source": self._links.source(finish.name), "links_to_lights": self._links.table(finish.lights)}
-        glow = (material.emission, material.opacity, material.two_sided_emission) if _can_be_sampled(material) else None
+        is_sampled = _can_be_sampled(material) and not finish.role & layout.DEFORMS
+        glow = (material.emission, material.opacity, material.two_sided_emission) if is_sampled else None
         parts = []
         if isinstance(material, Mix):
             parts = [self.pack(replace(finish, material=each)) for each in _mixed(material, finish.scene)]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels.layout import MeasuredTable
+from raytrace.memory import Same, remembered
 from raytrace.pack.distributions import cumulative
 from raytrace.pack.store import Store
 
@@ -24,7 +25,11 @@ def _filled(table: NDArray[np.float32]) -> NDArray[np.float32]:
 
 def pack_measured(table: NDArray[np.float32], store: Store) -> dict[str, Any]:
     """Fields of the material. Its two colours are rough albedos, for the chances of the two ways to sample it."""
-    table = _filled(table)
+    table, cdf, colors = remembered(("measured", Same(table)), lambda: _prepared(_filled(table)))
+    return {"lobes": store.add(MeasuredTable, values=store.add_floats(table), cdf=cdf)} | colors
+
+
+def _prepared(table: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.float32], dict[str, Any]]:
     rows = table[:, :_STEEP_DIFFERENCES].mean((1, 2, 3), dtype=float)
     edges = (np.arange(len(rows) + 1) / len(rows)) ** 2 * np.pi / 2
     rings = 4 * np.pi * np.diff(np.sin(edges / 2) ** 2)
@@ -33,5 +38,4 @@ def pack_measured(table: NDArray[np.float32], store: Store) -> dict[str, Any]:
     matte = rows[is_seen].min()
     glossy = 4 * rings * (np.maximum(rows, np.append(rows[1:], 0)) - matte).clip(0) * np.cos(edges[:-1]) ** 2
     cdf = cumulative(glossy + (1e-3 * glossy.sum() + 1e-12) * rings / rings.sum())
-    address = store.add(MeasuredTable, values=store.add_floats(table), cdf=cdf)
-    return {"lobes": address, "color": np.pi * matte, "specular_color": min(glossy[is_seen].sum(), 1.0)}
+    return table, cdf, {"color": np.pi * matte, "specular_color": min(glossy[is_seen].sum(), 1.0)}

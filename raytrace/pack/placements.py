@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from raytrace.kernels.layout import AREA_LIGHT, CATCHER, CYLINDER, DISK, HOLDOUT, MESH, SPHERE
+from raytrace.kernels.layout import AREA_LIGHT, CATCHER, CYLINDER, DEFORMS, DISK, HOLDOUT, MESH, SPHERE
 from raytrace.pack import tessellation
 from raytrace.pack.camera import camera_motion
 from raytrace.pack.materials import Finish
@@ -99,6 +99,8 @@ def _place_object(scene: Scene, name: str, shutter: Shutter, holder: _Holder | N
                 holder.thing.crease_angle if holder and holder.thing.crease_angle is not None else thing.crease_angle
             )
             materials = tuple(_finish(scene, name, thing, part, holder) for part in mesh.part_names)
+            if mesh.poses:
+                materials = tuple(replace(each, role=each.role | DEFORMS) for each in materials)
             yield Placement(MESH, motion, materials, mesh, angle)
         case Rectangle() | Box():
             mesh = tessellation.squares(thing.segments, isinstance(thing, Box))

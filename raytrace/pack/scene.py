@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raytrace.kernels.layout import CATCHER, HOLDOUT, GoniometricLight, MotionKey, Settings
+from raytrace.kernels.layout import CATCHER, DEFORMS, HOLDOUT, GoniometricLight, MotionKey, Settings
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
 from raytrace.kernels.scene_view import Arrays, Features
 from raytrace.pack.air import haze_fields, media_fields
@@ -113,13 +113,14 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     arrays = Arrays(
         *bvh.arrays(),
         store.finish(),
-        textures.texels.finish(),
+        textures.texels.finish_once(),
         stored_albedos(),
         pack_guide(unlearned(clusters)),
         np.zeros(2, np.int32),
         np.zeros(1, np.int32),
     )
-    is_simple, moves = render.integrator == "simple", store.holds(MotionKey)
+    deforms = bool(materials.roles & DEFORMS)
+    is_simple, moves = render.integrator == "simple", deforms or store.holds(MotionKey)
     has_tricks = links.are_used or fields["ambient_count"] > 0 or "has_haze" in fields
     is_classic = is_local or has_tricks or materials.has_classic or store.holds(GoniometricLight)
     is_spectral, is_plain = spectra.bands != 0, len(geometry.instances) == 1 and materials.are_all_plain
@@ -135,6 +136,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         local=is_local,
         split=bool({"direct", "indirect"} & set(image.passes) or (render.clamp and not is_local)),
         mattes=has_mattes,
+        deforms=deforms,
     )
     may_trade, has_holdouts = not (moves or has_air or materials.roles & CATCHER), bool(materials.roles & HOLDOUT)
     identities = cache(partial(identities_of, scene.description, placements, geometry.first_owners))

@@ -60,9 +60,9 @@ def _turned(directions: NDArray[np.float32], matrix: NDArray[np.floating]) -> ND
     return rows / np.sqrt(np.einsum("ij,ij->i", rows, rows) + np.float32(1e-37))[:, None]
 
 
-def merged(soups: Sequence[Soup], part_counts: Sequence[int]) -> Soup:
+def merged(soups: Sequence[Soup], part_counts: Sequence[int], first_part: int) -> Soup:
     """One soup whose parts are numbered through."""
-    if len(soups) == 1:
+    if len(soups) == 1 and not first_part:
         return soups[0]
 
     def joined(name: str, steps: Sequence[int]) -> np.ndarray:
@@ -78,6 +78,6 @@ def merged(soups: Sequence[Soup], part_counts: Sequence[int]) -> Soup:
         joined("triangles", [len(soup.positions) for soup in soups]),
         np.concatenate([soup.vertices for soup in soups]),
         joined("corners", [len(soup.vertices) for soup in soups]),
-        joined("parts", part_counts),
+        joined("parts", part_counts) + np.int32(first_part),
         np.concatenate([polygons(soup) for soup in soups]) if has_polygons else None,
     )

@@ -1,6 +1,7 @@
 """Textures as records, and their texels in one array."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from raytrace.image.srgb import srgb_to_linear
 from raytrace.kernels import layout
+from raytrace.memory import Same, remembered
 from raytrace.pack.store import Store
 from raytrace.scene.assets import Assets
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
@@ -65,6 +67,11 @@ def _decoded(pixels: NDArray[Any], is_srgb: bool) -> NDArray[np.float32]:
     return np.ascontiguousarray(values, np.float32)
 
 
+def _mean(pixels: NDArray[Any], is_srgb: bool) -> Doubles:
+    some = pixels[:: 1 + pixels.shape[0] // 64, :: 1 + pixels.shape[1] // 64]
+    return _as_rgba(_decoded(some, is_srgb), 1.0).mean((0, 1), dtype=float)
+
+
 def _texel_from_uv(texture: Texture, width: int, height: int) -> Doubles:
     moved = np.column_stack([rotation((0, 0, texture.rotate))[:2, :2] * texture.scale, texture.offset])
     return moved * [[width], [-height]] + [[0, 0, 0], [0, 0, height]]
@@ -88,7 +95,8 @@ class TexturePacker:
         """Each picture once. Bytes stay bytes, and serve as sRGB and as data alike."""
         key = id(pixels), is_srgb and pixels.dtype == np.uint16
         if key not in self._stored:
-            texels = _as_rgba(pixels, 255) if pixels.dtype == np.uint8 else _decoded(pixels, is_srgb)
+            convert = partial(_as_rgba, pixels, 255) if pixels.dtype == np.uint8 else partial(_decoded, pixels, is_srgb)
+            texels = remembered(("texels", Same(pixels), key[1]), convert)
             fields = {"first": self.texels.add_words(texels), "stride": texels[0, 0].nbytes // 4}
             # Holding the pixels keeps their id from being used again.
             self._stored[key] = fields | {"size": pixels.shape[1::-1]}, pixels
@@ -97,7 +105,8 @@ class TexturePacker:
     def lookup(self, texture: ImageTexture | CheckerTexture[Any], use: Use, assets: Assets) -> Lookup:
         if isinstance(texture, CheckerTexture):
             first, second = (np.broadcast_to(value, 3) for value in texture.checker)
-            pixels, is_srgb = np.array([[second, first], [first, second]], np.float32), False
+            squares, is_srgb = np.array([[second, first], [first, second]], np.float32), False
+            pixels = remembered(("checker", squares.tobytes(), len(self._stored)), lambda: squares)
             fields: dict[str, Any] = {"wrap": layout.REPEAT, "nearest": 1} | _AS_STORED
         else:
             pixels = assets.textures[texture.file].pixels  # type: ignore[assignment]
@@ -110,8 +119,8 @@ class TexturePacker:
         height, width = pixels.shape[:2]
         fields |= self._store(pixels, is_srgb) | {"low": use.low, "high": use.high}
         fields["texel_from_uv"] = _texel_from_uv(texture, width, height)
-        some = _as_rgba(_decoded(pixels[:: 1 + height // 64, :: 1 + width // 64], is_srgb), 1.0)
-        mean = fields["value_from_rgba"] @ some.mean((0, 1), dtype=float) + fields["bias"]
+        mean = fields["value_from_rgba"] @ remembered(("mean", Same(pixels), is_srgb), lambda: _mean(pixels, is_srgb))
+        mean += fields["bias"]
         with np.errstate(over="ignore"):
             return Lookup(fields, (mean.clip(0) ** fields["exponent"]).clip(use.low, use.high))
 

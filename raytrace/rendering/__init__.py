@@ -3,6 +3,8 @@
 from raytrace.errors import InputError
 
 DEVICES = ("auto", "cpu", "gpu", "cuda", "vulkan", "metal")
+LEAST_SAMPLES = 16
+"""Before these, neither a pixel nor the picture is believed to be clean."""
 
 
 def check_device(device: str, threads: int | None) -> None:

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from raytrace.kernels.film import COUNT
+from raytrace.rendering import LEAST_SAMPLES
 from raytrace.rendering.film import Film
 from raytrace.rendering.learning.pixels import mean_around
+from raytrace.rendering.state import Resumable
 from raytrace.rendering.strata import Floats
 
-LEAST_SAMPLES = 16
-"""Before these, neither a pixel nor the picture is believed to be clean."""
 MOST_UNEVEN = 32
 """A pixel takes from 1 over this to this many times the samples of a typical one."""
 _AIM = 0.9
@@ -30,8 +30,10 @@ def _needs(errors: Floats) -> Floats:
     return near + np.minimum(0.15 * mean_around(errors, 8), 30 * near)
 
 
-class Adapter:
+class Adapter(Resumable):
     """A pixel's samples are the start of one sequence, and all open pixels have equally many."""
+
+    KEPT = "next_review", "is_met", "expected_end"
 
     def __init__(self, film: Film, target: float, spp: int) -> None:
         pixels = int(np.count_nonzero(film.wanted))
@@ -48,7 +50,7 @@ class Adapter:
         self.is_met = errors.sum() <= self._allowed_error
         if not self.is_met and samples % quarter == 0:
             wanted, is_capped = self._wanted(errors, samples)
-            clean = film.is_open & (wanted < 1.2 * samples)
+            clean = film.is_open & (wanted < 1.2 * film.totals()[:, COUNT])
             if clean.any() and (film.is_open & ~clean).any() and (is_capped or errors[clean].sum() < spare):
                 film.close(clean)
                 spare -= errors[clean].sum()

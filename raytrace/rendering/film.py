@@ -1,6 +1,7 @@
 """The sums of a render, and the picture and noise that they give."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from raytrace.kernels.film import BARE, BEHIND, CAUGHT, CAUGHT_COUNT, COUNT, DIR
 from raytrace.kernels.plan import EVEN_RATE
 from raytrace.kernels.scene_view import Features
 from raytrace.pack.store import aligned_zeros
+from raytrace.rendering.state import Resumable, State
 from raytrace.rendering.strata import Floats, Strata, spread_about
 
 BANK_EVERY = 1024
@@ -66,7 +68,9 @@ def _with_shadows(totals: Floats, is_transparent: bool) -> Floats:
     )
 
 
-class Film:
+class Film(Resumable):
+    KEPT = "whole_samples", "is_open", "_first_block", "_banked", "_weights", "_gains"
+
     def __init__(self, wanted: NDArray[np.bool_], glows: Floats, first_block: int, features: Features) -> None:
         """Only `wanted` pixels are rendered. `glows` are the scene's emissions. See `Strata` for `first_block`."""
         height, width = wanted.shape
@@ -85,6 +89,19 @@ class Film:
         self._weights = np.ones(width * height, np.float32)
         """Of each pixel's paths now."""
         self._gains = np.ones(width * height, np.float32)
+
+    def state(self) -> dict[str, Any]:
+        stages = {name: stage and vars(stage) for name, stage in (("pilot", self._pilot), ("earlier", self._earlier))}
+        on_device = {"sums": devices.download(self.sums), "counters": devices.download(self.counters)}
+        return super().state() | stages | on_device | {"strata": self.strata.state()}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.strata.restore(state["strata"])
+        self._pilot, self._earlier = (state[name] and _Stage(**state[name]) for name in ("pilot", "earlier"))
+        sums = aligned_zeros((self.wanted.size * self._features.sheets, 8), np.float32)
+        sums[:] = state["sums"]
+        self.sums, self.counters = devices.upload(sums), devices.upload(state["counters"])
 
     def bank(self) -> None:
         self._banked = self._current().astype(np.float64, copy=False)

@@ -4,7 +4,7 @@ import functools
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from raytrace.pack.store import aligned_zeros
 from raytrace.rendering.film import BANK_EVERY, Film
 from raytrace.rendering.learning.teacher import Teacher
 from raytrace.rendering.planner import Planner
+from raytrace.rendering.state import Resumable, State
 from raytrace.scene.settings import RenderSettings
 
 LAUNCH_SECONDS = 0.12
@@ -30,7 +31,9 @@ Work = tuple[int, int, int, int]
 """The first and end tile, and the first and end sample."""
 
 
-class Launcher:
+class Launcher(Resumable):
+    KEPT = "_tile", "_has_paused", "dropped"
+
     def __init__(
         self,
         scene: PackedScene,
@@ -52,7 +55,10 @@ class Launcher:
             self._teacher = Teacher(scene.clusters, film.shape, copies, not scene.features.general, trades)
             self._follow(*self._teacher.begin())
         self._planner = Planner(film, settings, trades, is_guided)
-        self._plan_ahead()
+        self._planner.look_ahead()
+        self._take_plan()
+        self._tile, self._has_paused = 0, True
+        """The next tile of the sample in hand; and whether the host has stepped in after the last whole one."""
         groups, self._gpu_workers = threads, 0
         if device != devices.CPU:
             groups = _GPU_GROUPS if device.is_real_gpu else _SOFTWARE_TILES * MOST_RATE // EVEN_RATE
@@ -64,11 +70,26 @@ class Launcher:
             self._arrays = self._arrays._replace(trades=devices.upload(words))
         self.dropped, self.compile_seconds, self.is_out_of_time = 0, 0.0, False
 
+    def state(self) -> dict[str, Any]:
+        learned = {name: devices.download(getattr(self._arrays, name)) for name in ("guide", "lessons")}
+        teacher = self._teacher and self._teacher.state() | learned
+        return super().state() | {"film": self._film.state(), "planner": self._planner.state(), "teacher": teacher}
+
+    def restore(self, state: State) -> None:
+        """Call it before `compile`."""
+        super().restore(state)
+        self._film.restore(state["film"])
+        self._planner.restore(state["planner"])
+        self._take_plan()
+        if self._teacher:
+            self._follow(*self._teacher.resume(state["teacher"], self._film.whole_samples))
+            self._features = self._features._replace(general=self._teacher.needs_general_kernel)
+
     def _follow(self, guide: NDArray[np.int32], lessons: NDArray[np.int32]) -> None:
         self._arrays = self._arrays._replace(guide=devices.upload(guide), lessons=devices.upload(lessons))
 
-    def _plan_ahead(self) -> None:
-        plan, self._layers_before = self._planner.next_plan()
+    def _take_plan(self) -> None:
+        plan, self._layers_before = self._planner.plan()
         self._plan = devices.upload(plan)
 
     def _next_pause(self, sample: int) -> int:
@@ -86,7 +107,8 @@ class Launcher:
                 self._features = self._features._replace(general=True)
                 self.compile()
         if sample == self._planner.end:
-            self._plan_ahead()
+            self._planner.look_ahead()
+            self._take_plan()
 
     def _launch(self, work: Work, stage: int, number: int) -> int:
         """Returns when the device has finished."""
@@ -128,23 +150,24 @@ class Launcher:
 
     def run(self) -> Iterator[float]:
         """Yields the share done after each launch. Every pixel gets one sample, whatever the limit."""
-        planner, time_limit, started = self._planner, self._settings.time_limit, self.clock()
-        sample, tile, budget, done = 0, 0, 1.0 * self._threads, 0.0
-        while sample < planner.last:
+        planner, film, time_limit, started = self._planner, self._film, self._settings.time_limit, self.clock()
+        budget, done, done_before = 1.0 * self._threads, 0.0, self._done()
+        self._pause_if_due()
+        while film.whole_samples < planner.last:
             budget = min(budget, self._most_groups)
-            work, before = self._next_work(tile, sample, budget), time.perf_counter()
+            work, before = self._next_work(self._tile, film.whole_samples, budget), time.perf_counter()
             for stage, number in enumerate(self._stand_ins):
                 self.dropped = self._launch(work, stage, number)
             taken, layers = time.perf_counter() - before, self._layers_before
-            groups = (layers[work[1]] - layers[tile]) * (work[3] - sample)
-            sample, tile = (work[3], 0) if work[1] == len(layers) - 1 else (sample, work[1])
-            self._film.whole_samples = sample
-            if tile == 0 and sample == self._film.strata.next_mark:
-                self._film.mark()
-            if tile == 0 and sample < planner.last:
-                self._pause(sample)
-            done, seconds = max(done, planner.done(sample + float(layers[tile] / layers[-1]))), LAUNCH_SECONDS
-            if time_limit is not None and 0 < sample < planner.last:
+            groups, self._tile = (layers[work[1]] - layers[work[0]]) * (work[3] - work[2]), work[1]
+            if self._tile == len(layers) - 1:
+                film.whole_samples, self._tile, self._has_paused = work[3], 0, False
+                if film.whole_samples == film.strata.next_mark:
+                    film.mark()
+            self._pause_if_due()
+            is_over, seconds = film.whole_samples >= planner.last, LAUNCH_SECONDS
+            done = 1.0 if is_over else max(done, (self._done() - done_before) / max(1 - done_before, 1e-9))
+            if time_limit is not None and film.whole_samples and not is_over:
                 left = time_limit - (self.clock() - started)
                 if left < 0.01 * time_limit:
                     self.is_out_of_time = True
@@ -153,3 +176,14 @@ class Launcher:
             if groups >= budget / 2 or taken > seconds or seconds < LAUNCH_SECONDS:
                 budget = max(min(groups * seconds / max(taken, 1e-9), 8 * budget), 1.0)
             yield done
+
+    def _done(self) -> float:
+        return self._planner.done(
+            self._film.whole_samples + float(self._layers_before[self._tile] / self._layers_before[-1])
+        )
+
+    def _pause_if_due(self) -> None:
+        """A render that has ended is spared it, until it is resumed."""
+        if not self._has_paused and self._film.whole_samples < self._planner.last:
+            self._has_paused = True
+            self._pause(self._film.whole_samples)

@@ -56,7 +56,7 @@ def _sight(surveyor: Surveyor, shape: tuple[int, int], records: NDArray[np.int32
         surveyor.packed.identities(),
         *(each.T.reshape(8, *shape) for each in (centres, normals)),
     )
-    objects = (identities.objects * ~identities.is_catcher)[identities.rows(owners)].reshape(shape)
+    objects = (identities.objects * ~identities.is_matte)[identities.rows(owners)].reshape(shape)
     return (
         objects,
         centres[passes.POSITION],

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.image.error import darkness_warning
-from raytrace.rendering.adaptive import LEAST_SAMPLES
+from raytrace.rendering import LEAST_SAMPLES
 from raytrace.rendering.result import StopReason
 from raytrace.scene.settings import RenderSettings
 
@@ -17,10 +17,16 @@ from raytrace.scene.settings import RenderSettings
 @dataclass
 class Outcome:
     seconds: dict[str, float]
+    device: str
+    triangles: int
     stopped_by: StopReason = "spp"
     noise: float | None = None
     dropped: int = 0
     warnings: list[str] = field(default_factory=list)
+    resumed_spp: float = 0
+    earlier_seconds: float = 0.0
+    parts: list[tuple[int, float]] = field(default_factory=list)
+    """The seed and the mean samples of each, if it was split."""
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:

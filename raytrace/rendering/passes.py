@@ -1,16 +1,20 @@
 """The passes of a finished render."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels import passes
+from raytrace.rendering.exposure import Exposure, wanted_pixels
 from raytrace.rendering.film import Film
 from raytrace.rendering.flow import flow_of
+from raytrace.rendering.lines import line_cover
 from raytrace.rendering.surveyor import Survey, Surveyor
 from raytrace.scene.description import Scene
+from raytrace.scene.settings import FILM_PASSES
 from raytrace.scene.views import view_of
 
 _BLENDED = frozenset({"normal", "albedo"})
@@ -31,10 +35,21 @@ def passes_of_light(names: Collection[str], film: Film, rgb: NDArray[np.float32]
     return found
 
 
-def passes_of_things(
+def surveyed(exposure: Exposure, scene: Scene, surveyor: Surveyor, names: Collection[str]) -> Exposure:
+    """With the passes that do not come from light."""
+    found, wanted = dict(exposure.passes), wanted_pixels(scene)
+    if set(names) - FILM_PASSES - {"lines"}:
+        found |= _passes_of_things(names, scene, surveyor, wanted, float(exposure.samples.mean(where=wanted)))
+    if "lines" in names:
+        found["lines"] = line_cover(scene.description, surveyor) * wanted
+    kinds = [f"{kind}s" for kind in ("object", "material") if f"{kind}_id" in names]
+    tables = {kind: surveyor.packed.identities().names[kind] for kind in kinds}
+    return replace(exposure, passes={name: found[name] for name in names}, names=tables)
+
+
+def _passes_of_things(
     names: Collection[str], scene: Scene, surveyor: Surveyor, wanted: NDArray[np.bool_], spp: float
 ) -> Passes:
-    """As `passes_of_light`."""
     blended = int(np.clip(spp // _SHARE, _LEAST_SAMPLES, _MOST_SAMPLES)) if _BLENDED & set(names) else 0
     survey = surveyor.survey(wanted, range(passes.CENTRE, blended))
     means = survey.sums / np.float32(max(blended, 1))

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import OutputError
+from raytrace.image.atomic import check_writable_as
 from raytrace.image.compositing import resized
 from raytrace.image.finish import save_finished
 from raytrace.image.layered import Layered
+from raytrace.image.write import DISPLAY_SUFFIXES
 from raytrace.scene.settings import ImageSettings
 
 _LONGEST_SIDE = 512
@@ -21,6 +23,7 @@ _LEAST_SECONDS, _MOST_SHARE = 1.0, 0.05
 
 class Preview:
     def __init__(self, path: Path, settings: ImageSettings) -> None:
+        check_writable_as(path, "a preview", DISPLAY_SUFFIXES)
         self._path, self._settings, self._due = path, settings, 0.0
         self.warnings: tuple[str, ...] = ()
 

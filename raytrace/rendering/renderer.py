@@ -5,33 +5,32 @@ import hashlib
 import time
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from raytrace.image.compositing import NO_SURROUND
-from raytrace.image.denoise import GUIDES
-from raytrace.image.layered import Layered
 from raytrace.kernels import cache, devices
 from raytrace.kernels.scene_view import Arrays
+from raytrace.memory import Same, remembered
 from raytrace.pack.scene import pack_scene, set_seed
+from raytrace.rendering.conclusion import bare_result, concluded, denoised_if_asked
+from raytrace.rendering.exposure import Exposure, effective_settings, needed_passes, wanted_pixels
 from raytrace.rendering.film import Film
 from raytrace.rendering.launches import Launcher
 from raytrace.rendering.outcome import Outcome
-from raytrace.rendering.picture import Exposure, wanted_pixels
-from raytrace.rendering.provenance import record_of
-from raytrace.rendering.result import Progress, Result
+from raytrace.rendering.result import Progress, Result, Watch
 from raytrace.scene.description import Scene
 from raytrace.scene.settings import FILM_PASSES, RenderSettings
+from raytrace.scene.views import view_of
 
 if TYPE_CHECKING:
-    from raytrace.rendering.preview import Preview
-    from raytrace.rendering.surveyor import Surveyor
+    from raytrace.rendering.checkpoint import Checkpoint
 
 Report = Callable[[Progress], object]
-Stop = Callable[[], bool]
 _MOST_FIRST_BLOCK = 8
-_NOT_DENOISED = "the render was interrupted, so it was not denoised; `raytrace develop --denoise` can do that"
 
 
 def _label(device: devices.Device, threads: int) -> str:
@@ -44,6 +43,17 @@ def _first_block(settings: RenderSettings) -> int:
     if settings.time_limit or settings.noise_target:
         return 1
     return min(max(2 ** settings.spp.bit_length() // 16, 1), _MOST_FIRST_BLOCK)
+
+
+def _resume(checkpoint: "Checkpoint", launcher: Launcher, film: Film) -> float:
+    """Returns the mean samples that it had."""
+    if checkpoint.state is None:
+        return 0
+    try:
+        launcher.restore(checkpoint.state)
+    except (KeyError, TypeError, ValueError):
+        raise checkpoint.refusal("is damaged") from None
+    return float(film.develop(False)[2].mean(where=film.wanted))
 
 
 class Renderer:
@@ -59,117 +69,107 @@ class Renderer:
         packed = pack_scene(scene, self._threads)
         # A GPU has its own copy of all but the records, which hold the seed.
         self._records = packed.arrays.records
-        self._packed = replace(packed, arrays=Arrays(*map(devices.upload, packed.arrays)))
+        self._packed = replace(packed, arrays=Arrays(*map(self._uploaded, packed.arrays)))
         self._seed = scene.description.render.seed
         self._unbilled = scene.load_seconds + time.perf_counter() - device_ready, device_ready - started
 
-    def render(self, settings: RenderSettings, report: Report, stop: Stop, preview: "Preview | None" = None) -> Result:
-        """`settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse."""
-        image = self.scene.description.image
-        denoises = image.denoise and image.lines != "alone"
-        if denoises and "path_reuse" not in settings.model_fields_set:
-            # The denoiser takes noise that neighbours share for detail.
-            settings = settings.model_copy(update={"path_reuse": False})
-        names = {*image.passes, *GUIDES * denoises, *["lines"] * (image.lines != "none")}
-        self._reseed(settings.seed)
-        surveyor = self._surveyor() if names - FILM_PASSES else None
-        if image.lines == "alone":
-            report(Progress("rendering", 0.0, self.label))
-            exposure, outcome = Exposure.blank(self.scene), Outcome(self._billed(0.0, 0.0, 0.0))
-        else:
-            exposure, outcome = self._expose(settings, report, stop, names, preview)
-        if surveyor:
-            with outcome.timing("render"):
-                exposure = exposure.surveyed(surveyor, names)
-        if denoises and outcome.stopped_by == "interrupt":
-            # Denoising can take many seconds, and Ctrl-C is waiting.
-            outcome.warnings.append(_NOT_DENOISED)
-        elif denoises:
-            with outcome.timing("denoise"):
-                exposure = exposure.denoised(self._threads)
-        picture = exposure.picture(image.passes)
-        if preview:
-            preview.write(picture)
-            outcome.warnings += preview.warnings
-        result = self._result(exposure, picture, outcome)
-        return replace(result, record=record_of(self.scene, result))
+    def _uploaded(self, array: NDArray[Any]) -> Any:
+        if self.device == devices.CPU:
+            return array
+        return remembered(("upload", devices.session(), Same(array)), partial(devices.upload, array), is_brief=True)
+
+    def render(self, watch: Watch) -> Result:
+        exposure, outcome = self.expose(watch, needed_passes(self.scene.description))
+        exposure = denoised_if_asked(self.scene, exposure, outcome, self._threads)
+        if watch.preview:
+            watch.preview.write(exposure.picture(self.scene))
+            outcome.warnings += watch.preview.warnings
+        return concluded(self.scene, exposure, outcome)
 
     def try_out(self, settings: RenderSettings, report: Report) -> Result:
-        """As `render`, but the light alone: no noise is measured, and there are no passes, background or record."""
-        exposure, outcome = self._expose(settings, report, lambda: False, (), None, needs_noise=False)
-        return self._result(exposure, replace(exposure.picture(), surround=NO_SURROUND), outcome)
+        """The light alone: no noise is measured, and there are no passes, background or record.
 
-    def _expose(
-        self,
-        settings: RenderSettings,
-        report: Report,
-        stop: Stop,
-        names: Collection[str],
-        preview: "Preview | None",
-        needs_noise: bool = True,
+        `settings` may differ from the scene's in the samples, the seed, the limits, guiding and reuse.
+        """
+        self._reseed(settings.seed)
+        exposure, outcome = self._trace(settings, Watch(report), (), needs_noise=False)
+        return bare_result(self.scene, exposure, outcome, replace(exposure.picture(self.scene), surround=NO_SURROUND))
+
+    def expose(self, watch: Watch, names: set[str]) -> tuple[Exposure, Outcome]:
+        """With those passes."""
+        description, surveyor = self.scene.description, None
+        self._reseed(description.render.seed)
+        if names - FILM_PASSES:
+            from raytrace.rendering.surveyor import Surveyor
+
+            started, surveyor = time.perf_counter(), Surveyor(self._packed, self.device, self._threads)
+            self._unbilled = self._unbilled[0], self._unbilled[1] + time.perf_counter() - started
+        if description.image.lines == "alone":
+            watch.report(Progress("rendering", 0.0, self.label))
+            exposure, outcome = Exposure.blank(view_of(description).shape), self._outcome(0.0, 0.0, 0.0)
+        else:
+            exposure, outcome = self._trace(effective_settings(description), watch, names)
+        if surveyor:
+            from raytrace.rendering.passes import surveyed
+
+            with outcome.timing("render"):
+                exposure = surveyed(exposure, self.scene, surveyor, names)
+        return exposure, outcome
+
+    def _trace(
+        self, settings: RenderSettings, watch: Watch, names: Collection[str], needs_noise: bool = True
     ) -> tuple[Exposure, Outcome]:
-        started, done = time.perf_counter(), 0.0
+        started, done, checkpoint = time.perf_counter(), 0.0, watch.checkpoint
 
         def announce(stage: Literal["starting", "compiling"]) -> None:
-            report(Progress(stage, done, self.label))
+            watch.report(Progress(stage, done, self.label))
 
-        self._reseed(settings.seed)
         packed, first_block = self._packed, _first_block(settings) if needs_noise else 2**31
         film = Film(wanted_pixels(self.scene), packed.glows, first_block, packed.features)
         launcher = Launcher(packed, film, self.device, self._threads, settings, announce)
+        resumed = _resume(checkpoint, launcher, film) if checkpoint else 0
         built = time.perf_counter()
         launcher.compile()
         compiled, interrupted = launcher.clock(), False
-        report(Progress("rendering", 0.0, self.label))
+        watch.report(Progress("rendering", 0.0, self.label))
         for done in launcher.run():
-            if preview and film.whole_samples and done < 1:
-                preview.update(lambda: Exposure.of_film(self.scene, packed, film).picture())
-            report(Progress("rendering", done, self.label))
-            if done < 1 and stop():
-                interrupted = True
+            if watch.preview and film.whole_samples and done < 1:
+                watch.preview.update(lambda: self._develop(film, ()).picture(self.scene))
+            watch.report(Progress("rendering", done, self.label))
+            if interrupted := done < 1 and watch.stop():
                 break
-        outcome = Outcome(self._billed(built - started, launcher.compile_seconds, launcher.clock() - compiled))
+            if checkpoint and done < 1:
+                checkpoint.save_if_due(launcher.state, launcher.clock() - compiled)
+        outcome = self._outcome(built - started, launcher.compile_seconds, launcher.clock() - compiled)
         outcome.stopped_by = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
+        if checkpoint:
+            if interrupted or checkpoint.is_kept:
+                checkpoint.save(launcher.state(), outcome.seconds["render"])
+            outcome.resumed_spp, outcome.earlier_seconds = resumed, checkpoint.earlier_seconds
+            outcome.warnings += checkpoint.warnings
         outcome.noise, outcome.dropped = film.noise() if needs_noise else None, launcher.dropped
         with outcome.timing("render") if FILM_PASSES.intersection(names) else contextlib.nullcontext():
-            exposure = Exposure.of_film(self.scene, packed, film, names)
+            exposure = self._develop(film, names)
         outcome.judge(
             settings, exposure.rgb if film.wanted.all() else exposure.rgb[film.wanted][None], film.whole_samples
         )
         return exposure, outcome
 
-    def _billed(self, loading: float, compiling: float, rendering: float) -> dict[str, float]:
+    def _develop(self, film: Film, names: Collection[str]) -> Exposure:
+        image = self.scene.description.image
+        is_transparent = image.transparent or image.background is not None
+        (rgb, alpha, samples), passes = film.develop(is_transparent), {}
+        if FILM_PASSES.intersection(names):
+            from raytrace.rendering.passes import passes_of_light
+
+            passes = passes_of_light(names, film, rgb, samples)
+        return Exposure(rgb, alpha, samples, is_transparent or self._packed.has_holdouts or bool(image.mask), passes)
+
+    def _outcome(self, loading: float, compiling: float, rendering: float) -> Outcome:
         """The first render also pays for what came before it."""
         (loaded, started), self._unbilled = self._unbilled, (0.0, 0.0)
-        return {"load": loaded + loading, "compile": started + compiling, "render": rendering}
-
-    def _surveyor(self) -> "Surveyor":
-        from raytrace.rendering.surveyor import Surveyor
-
-        started, surveyor = time.perf_counter(), Surveyor(self._packed, self.device, self._threads)
-        self._unbilled = self._unbilled[0], self._unbilled[1] + time.perf_counter() - started
-        return surveyor
-
-    def _result(self, exposure: Exposure, picture: Layered, outcome: Outcome) -> Result:
-        kinds = [f"{kind}s" for kind in ("object", "material") if f"{kind}_id" in picture.passes]
-        return Result(
-            rgb=picture.composed[0],
-            alpha=picture.coverage,
-            samples=exposure.folded(exposure.samples),
-            noise=outcome.noise,
-            device=self.device.backend,
-            triangles=self._packed.triangles,
-            dropped_samples=outcome.dropped,
-            interrupted=outcome.stopped_by == "interrupt",
-            warnings=(*self.scene.warnings, *outcome.warnings),
-            seconds=outcome.seconds,
-            _settings=self.scene.description.image,
-            _picture=picture,
-            _pixels=int(np.count_nonzero(exposure.folded(wanted_pixels(self.scene)))),
-            stopped_by=outcome.stopped_by,
-            passes=dict(picture.passes),
-            names={kind: self._packed.identities().names[kind] for kind in kinds},
-        )
+        seconds = {"load": loaded + loading, "compile": started + compiling, "render": rendering}
+        return Outcome(seconds, self.device.backend, self._packed.triangles)
 
     def fingerprint(self) -> str:
         """Of the device, the kernels, and all that they read but the seed."""

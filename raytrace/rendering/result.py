@@ -1,9 +1,10 @@
 """What a render reports while it runs and gives when it ends."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,10 @@ from numpy.typing import NDArray
 from raytrace.image.layered import Layered
 from raytrace.image.saved import Saved
 from raytrace.scene.settings import ImageSettings
+
+if TYPE_CHECKING:
+    from raytrace.rendering.checkpoint import Checkpoint
+    from raytrace.rendering.preview import Preview
 
 StopReason = Literal["spp", "noise_target", "time_limit", "interrupt"]
 
@@ -25,6 +30,21 @@ class Progress:
     """The share of the rendering that is done, from 0 to 1."""
     device: str
     """Such as `cpu (2 threads)`."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    """What is looked after between launches."""
+
+    report: Callable[[Progress], object]
+    stop: Callable[[], bool] = lambda: False
+    preview: "Preview | None" = None
+    checkpoint: "Checkpoint | None" = None
+
+
+def is_uneven(samples: NDArray[np.int32]) -> bool:
+    """Whether merging needs each pixel's count. A time limit leaves them one apart at most, and their mean will do."""
+    return bool(np.ptp(samples) > min(samples.min(), 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +78,8 @@ class Result:
     """`objects` and `materials` by their ids, for the passes that hold them."""
     record: dict[str, Any] = field(default_factory=dict)
     """How it was made, with its cameras' matrices. Every file gets it."""
+    resumed_spp: float = 0
+    """The mean samples that came from a checkpoint."""
 
     @property
     def spp(self) -> float:
@@ -72,8 +94,7 @@ class Result:
         from raytrace.image.finish import save_finished
 
         path, passes = Path(path), self.passes
-        # Merging needs the counts. A time limit leaves them one apart at most, and their mean will do.
-        if path.suffix.lower() == ".exr" and np.ptp(self.samples) > min(self.samples.min(), 1):
+        if path.suffix.lower() == ".exr" and is_uneven(self.samples):
             passes = {"samples": self.samples} | passes
         picture = replace(self._picture, passes=passes, names=self.names, record=self.record)
         return save_finished(path, picture, self._settings, bit_depth)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from raytrace.kernels.film import COUNT, SQUARES
 from raytrace.rendering.learning.pixels import unaligned_stride
+from raytrace.rendering.state import Resumable
 
 Floats = NDArray[np.floating]
 
@@ -34,8 +35,10 @@ def spread_about(sums: Floats, means: Floats) -> Floats:
     return (sums[..., SQUARES, :] - means * (2 * sums[..., :3, :] - sums[..., COUNT, None, :] * means)).clip(0)
 
 
-class Strata:
+class Strata(Resumable):
     """Keeps the sums of some pixels at equal steps through one sequence of samples."""
+
+    KEPT = "_first", "_block", "_marks"
 
     def __init__(self, shape: tuple[int, int], first_sample: int, block: int) -> None:
         """The steps start at `block` samples, a power of two, and double as they go."""

@@ -25,12 +25,12 @@ class Surveyor:
     def __init__(self, packed: PackedScene, device: devices.Device, threads: int) -> None:
         """`packed` is on the device."""
         self.packed, self._device, self._threads = packed, device, threads
-        self._features = Features(general=True, motion=packed.features.motion)
-        traits, rows = (self._features.motion, device.is_real_gpu), _blank(np.ones(1, bool))
+        self._features = Features(general=True, motion=packed.features.motion, deforms=packed.features.deforms)
+        traits, rows = (self._features.motion, device.is_real_gpu, self._features.deforms), _blank(np.ones(1, bool))
         self._stand_in = stand_in.start(
             passes.add_passes,
-            "passes" + "_motion" * traits[0] + "_gpu" * traits[1],
-            -1 - traits[0] - 2 * traits[1],
+            "passes" + "_motion" * traits[0] + "_gpu" * traits[1] + "_deforms" * traits[2],
+            -1 - traits[0] - 2 * traits[1] - 4 * traits[2],
             lambda number: self._launch(packed.arrays.records, rows, range(0), range(0), number),
             lambda: None,
         )

@@ -49,6 +49,11 @@ class Mesh:
     """The files that define those materials, as the mesh file spells them."""
     polygons: NDArray[np.int32] | None = None
     """(triangles,): the number of the polygon that each was cut from. None if the file has only triangles."""
+    poses: tuple[tuple[float, "Mesh"], ...] = ()
+    """If it deforms while the shutter is open: rising seconds from its opening to its closing, and its shape at each.
+
+    They have these triangles, and vertices go straight from one to the next.
+    """
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,7 +72,7 @@ class Camera(Table):
     intrinsics: Intrinsics | None = None
     """In place of `fov`: [OpenCV's](cameras.md#opencv) fx, fy, cx and cy in pixels, or its 3 × 3 matrix."""
     calibrated_size: PixelSize | None = None
-    """The picture that `intrinsics` were measured on. Without it, the scene's `image.size` before any override."""
+    """The picture that `intrinsics` were measured on. Without it, the size that they were given with."""
     extrinsics: Extrinsics | None = None
     """In place of `position`, `look_at` and `up`: OpenCV's camera_from_world, or `{ rvec = , tvec = }`."""
     stereo: Annotated[Literal["none", "side_by_side", "anaglyph", "left", "right"], AnyCase] = "none"

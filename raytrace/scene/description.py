@@ -56,6 +56,10 @@ class Description(Table):
     lights: Lights = FrozenDict()
     """Lights by name."""
 
+    @property
+    def has_catcher(self) -> bool:
+        return any(thing.shadow_catcher for thing in self.objects.values())
+
     @classmethod
     def check_keys(cls, written: Any) -> None:
         # The version comes first, since a newer one explains any unknown key.

@@ -1,7 +1,8 @@
 import pytest
 
 from raytrace.errors import InputError
-from raytrace.formats.text import as_utf8, decode_text, read_bytes, read_text
+from raytrace.formats.text import as_utf8, decode_text, read_text
+from raytrace.inputs import read_bytes
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be", "cp1252"]
 

@@ -23,8 +23,9 @@ def cornell(overrides=None, **options):
 
 
 def test_the_public_names():
-    names = "Comparison Convergence Developed DeviceError InputError OutputError Progress RaytraceError Result Scene"
-    names += " Verdict assert_converges compare converge converge_suite develop load merge render"
+    names = "Batch Comparison Convergence Developed DeviceError InputError Job JobResult OutputError Progress"
+    names += " RaytraceError Result Scene Verdict assert_converges batch compare converge converge_suite"
+    names += " develop load merge render"
     assert raytrace.__all__ == names.split()
     assert all(getattr(raytrace, name) for name in raytrace.__all__)
 

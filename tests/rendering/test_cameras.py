@@ -66,6 +66,13 @@ def test_another_size_shows_the_same_view():
     assert centroid(result.rgb[..., 0]) == pytest.approx((projected(K, POSE, POINTS[1]) + 0.5) * 1.5 - 0.5, abs=0.05)
 
 
+def test_a_calibrated_pair_shows_the_whole_view_in_each_eye():
+    tables = {"camera": {"intrinsics": K}, "image": {"size": [64, 48]}, "lights": {"sky": {"type": "environment"}}}
+    squeezed = raytrace.load(tables, {"camera.stereo": "side_by_side"})
+    assert "picture of 64x48, which is stretched to 32x48" in squeezed.warnings[0]
+    assert not raytrace.load(tables, {"camera.stereo": "side_by_side", "image.size": [128, 48]}).warnings
+
+
 @pytest.mark.parametrize("depth", [2.0, 3.0, 6.0])
 def test_a_stereo_pair_has_the_parallax_of_parallel_eyes(depth):
     camera = {"position": [0, 0, 0], "look_at": [0, 0, -3], "fov": 60, "stereo": "side_by_side", "eye_distance": 0.5}

@@ -75,6 +75,16 @@ def test_over_a_render_of_the_bare_floor_a_catcher_gives_the_whole_scene():
     assert composed.mean((0, 1)) == pytest.approx(whole.mean((0, 1)), rel=0.003)
 
 
+def test_denoising_cleans_a_catchers_shadow_and_its_light():
+    scene, how = CORNELL.with_name("still_life.toml"), {"size": (96, 72)}
+    truth, noisy, clean = (
+        render(scene, {"image.background": 0.18}, spp, denoise=denoise, **how).rgb
+        for spp, denoise in ((512, False), (4, False), (4, True))
+    )
+    floor = np.s_[58:]
+    assert np.mean((clean - truth)[floor] ** 2) < 0.5 * np.mean((noisy - truth)[floor] ** 2)
+
+
 def test_a_holdout_casts_nothing_on_a_catcher_since_the_photograph_has_its_shadow():
     result = render(on_floor({"shadow_catcher": True}, SUN), {"objects.ball.holdout": True, "image.transparent": True})
     assert not result.alpha.any()

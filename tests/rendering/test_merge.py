@@ -95,6 +95,30 @@ def test_crops_and_masks_join_to_the_whole_picture():
     assert "140 pixels have a sample in none" in raytrace.merge(["some.exr", "left.exr"]).warnings[0]
 
 
+@pytest.mark.parametrize("lines", ["none", "over"])
+def test_a_background_stays_as_it_is_through_merge_and_develop(lines):
+    changes = {"camera.fov": 90, "image.background": "#5019ff", "image.lines": lines, "image.exposure": 2}
+    saved("a.exr", changes).save("a.png")
+    raytrace.merge(["a.exr"]).save("merged.png")
+    raytrace.develop("a.exr", exposure=2).save("developed.exr")
+    raytrace.develop("developed.exr", exposure=2).save("developed.png")
+    first, *later = (np.asarray(Image.open(f"{name}.png"), int) for name in ("a", "merged", "developed"))
+    assert first[0, 0].tolist() == [0x50, 0x19, 0xFF]
+    assert all(np.abs(each - first).max() <= 1 for each in later)
+
+
+def test_a_masked_picture_without_its_counts_is_refused():
+    Image.fromarray(np.indices((16, 24))[0] < 5).save("mask.png")
+    saved("a.hdr", {"image.mask": "mask.png"})
+    with pytest.raises(raytrace.InputError, match="a.hdr: its pixels have unlike numbers of samples"):
+        raytrace.merge(["a.hdr"])
+
+
+def test_like_crops_add_up_at_their_own_size():
+    a, b = (saved(f"{seed}.exr", seed=seed, crop=(2, 3, 9, 8)) for seed in range(2))
+    assert raytrace.merge(["0.exr", "1.exr"], [1, 2]).rgb == pytest.approx(a.rgb + 2 * b.rgb)
+
+
 def test_an_adaptive_render_weighs_pixel_by_pixel():
     even, adaptive = saved("a.exr", spp=32), saved("b.exr", spp=256, seed=1, noise_target=0.03)
     counts = adaptive.samples[..., None]

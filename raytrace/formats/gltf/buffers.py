@@ -8,7 +8,7 @@ from urllib.parse import unquote, unquote_to_bytes
 from raytrace.formats.gltf.compression import decode_meshopt
 from raytrace.formats.gltf.fields import Document, Fields
 from raytrace.formats.paths import find_file
-from raytrace.formats.text import read_bytes
+from raytrace.inputs import read_bytes
 from raytrace.scene.problems import shown
 
 _REMOTE = re.compile(r"(?!file:)[a-z][a-z0-9+.-]+://", re.IGNORECASE)

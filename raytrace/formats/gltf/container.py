@@ -9,7 +9,8 @@ from raytrace.errors import InputError
 from raytrace.formats.gltf.fields import Document, Fields
 from raytrace.formats.request import Request
 from raytrace.formats.scene_syntax import MAX_DEPTH
-from raytrace.formats.text import decode_text, read_bytes
+from raytrace.formats.text import decode_text
+from raytrace.inputs import read_bytes
 from raytrace.scene.problems import shown
 
 _MATERIAL_EXTENSIONS = (

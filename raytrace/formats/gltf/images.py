@@ -1,5 +1,6 @@
 """A file's pictures. Those on disk are left to the loader, and those inside the file are decoded once."""
 
+from functools import partial
 from pathlib import Path
 
 from raytrace.errors import Warn
@@ -8,6 +9,7 @@ from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.names import Names, name_of
 from raytrace.image.checks import IgnoredMetadata
 from raytrace.image.read import decode_image, read_image
+from raytrace.memory import remembered_with_warnings
 from raytrace.scene.assets import Raster
 
 
@@ -48,7 +50,9 @@ class Images:
             image.warn(f"{not_found(image)}; its factor alone stands in", "uri")
             return None
         if data not in self._by_content:
-            raster = decode_image(data, f"{image.document.path}: {image.place}", _without_metadata(image))
+            place = f"{image.document.path}: {image.place}"
+            decode = partial(decode_image, data, place)
+            raster = remembered_with_warnings(("picture", data, place), decode, _without_metadata(image))
             self._by_content[data] = self.add(name_of(image), raster)
         return self._by_content[data]
 

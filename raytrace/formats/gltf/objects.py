@@ -9,6 +9,7 @@ import numpy as np
 
 from raytrace.formats.gltf.accessors import Accessors
 from raytrace.formats.gltf.buffers import MissingBuffer
+from raytrace.formats.gltf.deformation import poses_of
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.materials import Material, Materials
 from raytrace.formats.gltf.meshes import posed_mesh
@@ -53,14 +54,10 @@ class Objects:
         if not len(primitive.triangles):
             primitive.fields.warn("a primitive with no triangles is left out")
             return
-        deformation = self._hierarchy.weights(node)
-        is_deforming = varies(deformation)
-        weights = tuple(deformation[0].tolist())
+        weights = self._hierarchy.weights(node)
         if "skin" in node and "JOINTS_0" in primitive.attributes:
-            joints = joint_matrices(node.follow("skin", "skins"), self._hierarchy, self._accessors)
-            is_deforming |= varies(joints.swapaxes(0, 1))
-            skinned = vertex_matrices(primitive, joints[:, 0])
-            self._place(node, self._file(node, primitive, material, weights, skinned), material, {})
+            joints = joint_matrices(node.follow("skin", "skins"), self._hierarchy, self._accessors).swapaxes(0, 1)
+            self._place(node, self._file(node, primitive, material, weights, joints), material, {})
         else:
             for poses in self._hierarchy.placements(node):
                 if not is_flat(poses[0].tolist()):
@@ -68,16 +65,15 @@ class Objects:
                     self._place(node, file, material, self._motion(node, poses))
                 elif np.linalg.matrix_rank(poses[0, :, :3]) >= 2:
                     # Squashed into a plane it still shows, but no object may have such a matrix.
-                    file = self._file(node, primitive, material, weights, poses[0])
+                    file = self._file(node, primitive, material, weights[:1], poses[:1])
                     self.meshes[file] = replace(self.meshes[file], normals=None, tangents=None)
                     self._place(node, file, material, {})
-        if is_deforming:
-            node.warn("skins and morph targets are not blurred; they keep their pose at the frame's time")
 
     def _file(
-        self, node: Fields, primitive: Primitive, material: Material, weights: tuple[float, ...], moves: Doubles | None
+        self, node: Fields, primitive: Primitive, material: Material, weights: Doubles, moves: Doubles | None
     ) -> str:
-        key = primitive.fields, weights, None if moves is None else hash(moves.tobytes())
+        """`weights` and `moves` have a row for each time, or one for all. A move is a matrix, or one for each joint."""
+        key = primitive.fields, weights.tobytes(), None if moves is None else hash(moves.tobytes())
         if key not in self._files:
             attributes = primitive.attributes
             lacking = [number for number in material.uv_sets if f"TEXCOORD_{number}" not in attributes]
@@ -85,7 +81,19 @@ class Objects:
             if lacking and any(f"TEXCOORD_{number}" in attributes for number in uv_sets):
                 attributes.warn(f"a texture reads TEXCOORD_{lacking[0]}, which is missing; other UVs stand in")
             file = self._files[key] = self._mesh_names.unique(f"mesh:{name_of(node.follow('mesh', 'meshes'))}")
-            self.meshes[file] = posed_mesh(primitive, uv_sets, weights, moves)
+
+            def pose_at(row: int) -> Mesh:
+                move = None if moves is None else moves[min(row, len(moves) - 1)]
+                matrices = vertex_matrices(primitive, move) if move is not None and move.ndim > 2 else move
+                return posed_mesh(primitive, uv_sets, tuple(weights[min(row, len(weights) - 1)].tolist()), matrices)
+
+            self.meshes[file] = mesh = pose_at(0)
+            if varies(weights) or (moves is not None and varies(moves)):
+                poses = poses_of(lambda index: pose_at(index + 1), self._hierarchy.times[1:])
+                if all(np.array_equal(pose.triangles, mesh.triangles) for _, pose in poses):
+                    self.meshes[file] = replace(mesh, poses=poses)
+                else:
+                    node.warn("a skin that turns inside out while the shutter is open is not blurred")
         return self._files[key]
 
     def _motion(self, node: Fields, poses: Doubles) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from raytrace.formats.mitsuba.normals import smoothed, wound_as_normals
 from raytrace.formats.mitsuba.serialized import read_serialized
 from raytrace.formats.obj import read_obj
 from raytrace.formats.ply import read_ply
-from raytrace.formats.text import read_bytes
 from raytrace.image.srgb import linear_to_srgb
+from raytrace.inputs import read_bytes
 from raytrace.scene.assets import Mesh
 
 MESH_TYPES = ("obj", "ply", "serialized")

@@ -10,6 +10,7 @@ from raytrace.errors import InputError
 from raytrace.formats.mitsuba.colors import COLOR_TAGS, SPECTRUM_TYPES, color_of
 from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
+from raytrace.inputs import note_file
 from raytrace.scene.transforms import Doubles
 
 _HEADER = struct.Struct("<4s5i24x")
@@ -37,6 +38,7 @@ def mean_of(plugin: Element, name: str, default: Doubles, context: Context) -> D
 
 
 def _grid_mean(path: Path) -> Doubles:
+    note_file(path)
     try:
         with path.open("rb") as file:
             mark, encoding, *counts = _HEADER.unpack(file.read(_HEADER.size).ljust(_HEADER.size, b"\0"))

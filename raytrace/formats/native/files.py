@@ -13,8 +13,8 @@ from raytrace.formats.native.mesh_ply import encode_ply
 from raytrace.formats.native.photometry_ies import encode_ies
 from raytrace.formats.native.pictures import encode_picture, original
 from raytrace.formats.probes import BUILT_IN_PROBES, built_in_probe, read_probe
-from raytrace.formats.text import read_bytes
 from raytrace.image.read import read_image
+from raytrace.inputs import read_bytes
 from raytrace.scene.description import Scene
 
 

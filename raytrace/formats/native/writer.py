@@ -25,6 +25,13 @@ def check_target(target: Path, source: Path | None) -> None:
     check_writable(target)
 
 
+def losses(scene: Scene) -> tuple[str, ...]:
+    """Warnings of what a native scene cannot hold."""
+    if any(mesh.poses for each in (scene, *scene.assets.models.values()) for mesh in each.assets.meshes.values()):
+        return (f"{scene.source}: skins and morph targets keep their pose at the frame's time, and are not blurred",)
+    return ()
+
+
 def write_scene(scene: Scene, target: Path) -> list[Path]:
     """Returns the files that the result consists of, `target` first. A failure leaves what was there before."""
     check_target(target, scene.source)

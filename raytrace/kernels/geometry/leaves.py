@@ -1,7 +1,7 @@
 """Rays against a leaf of eight triangles."""
 
 from raytrace.kernels.geometry.ray import HEAD_START, ROUNDING, Hit
-from raytrace.kernels.geometry.triangles import triangle_at, triangle_corners
+from raytrace.kernels.geometry.triangles import later, triangle_at, triangle_now
 from raytrace.kernels.lanes import has_vectors
 from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, item, macro, struct, ti
 from raytrace.kernels.layout import (
@@ -15,7 +15,7 @@ from raytrace.kernels.layout import (
     WIDTH,
 )
 from raytrace.kernels.records import MOST_WORDS
-from raytrace.kernels.vectors import as_bits, clamp, dot, fmax, fmin, highest_bit, parts, total
+from raytrace.kernels.vectors import as_bits, clamp, dot, fmax, fmin, highest_bit, mix, parts, total
 
 
 @struct
@@ -42,10 +42,17 @@ def shear_ray(origin: Vec3, direction: Vec3) -> ShearedRay:
 
 
 @macro
-def _pierces(scene: Expr, rows: Expr, lane: Expr, ray: ShearedRay) -> tuple[Expr, Expr, Expr]:
+def _pierces(scene: Expr, rows: Expr, lane: Expr, ray: ShearedRay, along: Expr) -> tuple[Expr, Expr, Expr]:
     """Whether the ray's line passes through one triangle, and the least and greatest depth of its corners."""
+
+    def entry(row: Expr) -> Expr:
+        first = item(item(scene.leaves, row), lane)
+        return (
+            mix(first, item(item(scene.leaves, row + later(along, LEAF_ROWS)), lane), along) if scene.deforms else first
+        )
+
     axes = list(zip(parts(rows), parts(ray.origin), strict=True))
-    corners = [[bind(item(item(scene.leaves, row + 3 * n), lane) - start) for row, start in axes] for n in range(3)]
+    corners = [[bind(entry(row + 3 * n) - start) for row, start in axes] for n in range(3)]
     shear_x, shear_y, per_depth = parts(ray.shear)
     (ax, ay), (bx, by), (cx, cy) = ((bind(x - shear_x * z), bind(y - shear_y * z)) for x, y, z in corners)
     # Watertight, after Woop et al. 2013. Each edge compares its two products instead of subtracting them: a fused
@@ -71,7 +78,7 @@ def _handicap(scene: Ref, part: i32, error: f32, ray: Ref) -> f32:
 
 @func
 def intersect_leaf(
-    scene: Ref, work: Ref, link: i32, sheared: Ref, ray: Ref, instance: Ref, hit: Ref, any_hit: Ref
+    scene: Ref, work: Ref, link: i32, sheared: Ref, ray: Ref, instance: Ref, along: Ref, hit: Ref, any_hit: Ref
 ) -> None:
     """Records a nearer hit, if there is one."""
     leaf, mask = (link >> LEAF_SHIFT) & MOST_LEAVES, 0
@@ -79,7 +86,7 @@ def intersect_leaf(
     # The way into a medium can lie at the very distance of the way out of the last.
     nearest = 0.99 * ray.near if ti.static(scene.media) else ray.near
     for lane in range(WIDTH if ti.static(has_vectors()) else ((link >> LINK_SHIFT) & (WIDTH - 1)) + 1):
-        inside, least, greatest = _pierces(scene, rows, lane, sheared)
+        inside, least, greatest = _pierces(scene, rows, lane, sheared, along)
         work.lanes[lane], work.lanes[WIDTH + lane] = least, greatest
         mask |= scene.nodes[LANE_BITS_ROW][lane] & -i32(inside & (greatest > nearest) & (0.99 * least < hit.distance))
     while mask != 0:
@@ -87,8 +94,9 @@ def intersect_leaf(
         mask ^= 1 << lane
         # The distance comes from the plane, so that its error lies along the normal: a huge level floor has none.
         triangle = triangle_at(scene, leaf * WIDTH + lane)
-        terms = triangle.normal * (triangle_corners(scene, leaf * WIDTH + lane)[0] - sheared.start)
-        slope = 1.0 / (dot(triangle.normal, sheared.heading) + 1e-30)
+        corner, _, _, normal, _area = triangle_now(scene, leaf * WIDTH + lane, along)
+        terms = normal * (corner - sheared.start)
+        slope = 1.0 / (dot(normal, sheared.heading) + 1e-30)
         t = clamp(total(terms) * slope, work.lanes[lane], work.lanes[WIDTH + lane])
         if ti.static(any_hit):
             if (t > ray.near) & (t < hit.distance):

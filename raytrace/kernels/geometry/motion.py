@@ -1,9 +1,11 @@
 """Where a frame stands at a moment of the shutter."""
 
 from raytrace.kernels.language import Mat3, Ref, Vec3, f32, func, i32, struct, ti
-from raytrace.kernels.layout import Frame, MotionKey
+from raytrace.kernels.layout import Frame, Instance, MotionKey, Stretch
 from raytrace.kernels.search import find_interval
 from raytrace.kernels.vectors import inverse, mix
+
+RIGID = -1.0
 
 
 @struct
@@ -29,3 +31,14 @@ def pose_at(scene: Ref, address: i32, time: f32) -> Pose:
             pose.translation = mix(before.translation, after.translation, along)
             pose.inverse = inverse(pose.linear)
     return pose
+
+
+@func
+def stretch_at(scene: Ref, address: i32, time: f32) -> tuple[i32, f32]:
+    """The root of an instance's tree, and how far its vertices are along their way, or RIGID."""
+    instance = Instance(scene.records, address)
+    root, along = instance.root, RIGID
+    if instance.stretch_count > 0:
+        index, along, _ = find_interval(scene.records, instance.stretches, Stretch.SIZE, instance.stretch_count, time)
+        root = Stretch(scene.records, instance.stretches + index * Stretch.SIZE).root
+    return root, along

@@ -1,9 +1,9 @@
 """What a hit looks like from close by."""
 
-from raytrace.kernels.geometry.motion import pose_at
+from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
 from raytrace.kernels.geometry.ray import ROUNDING
 from raytrace.kernels.geometry.shapes import shape_area, shape_tangents, shape_uv, snap_to_shape
-from raytrace.kernels.geometry.triangles import interpolate, triangle_at, triangle_corners, triangle_vertices
+from raytrace.kernels.geometry.triangles import interpolate, normals_now, triangle_at, triangle_now, triangle_vertices
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, f32, func, i32, struct, ti, zeroed
 from raytrace.kernels.layout import (
     DISK,
@@ -100,11 +100,12 @@ def _mapping(scene: Ref, slot: i32, weights: Ref, ab: Ref, ac: Ref, flags: i32, 
 
 
 @func
-def _on_triangle(scene: Ref, hit: Ref, point: Ref, heading: Ref, flags: i32, surface: Ref) -> None:
-    triangle = triangle_at(scene, hit.slot)
-    a, b, c = triangle_corners(scene, hit.slot)
+def _on_triangle(scene: Ref, hit: Ref, point: Ref, heading: Ref, time: Ref, flags: i32, surface: Ref) -> None:
+    triangle, along = triangle_at(scene, hit.slot), RIGID
+    if ti.static(scene.deforms):
+        _, along = stretch_at(scene, hit.instance, time)
+    a, b, c, surface.normal, surface.area = triangle_now(scene, hit.slot, along)
     ab, ac = b - a, c - a
-    surface.normal, surface.area = triangle.normal, triangle.area
     aside = cross(surface.normal * (0.5 / surface.area), point - a)
     extent, raw_b, raw_c = ti.abs(ab) + ti.abs(ac), dot(aside, ac), -dot(aside, ab)
     # Kept off the very edge, where rounding could put it behind the next wall.
@@ -119,10 +120,9 @@ def _on_triangle(scene: Ref, hit: Ref, point: Ref, heading: Ref, flags: i32, sur
     surface.slack = ROUNDING * (dot(ti.abs(surface.normal), ti.abs(a) + extent) + 1e-3 * largest(extent))
     surface.is_triangle = True
 
-    corners = triangle_vertices(scene, hit.slot)
     surface.smooth_normal = surface.normal
     if triangle.part >= 0:
-        n_a, n_b, n_c = corners[0].normal, corners[1].normal, corners[2].normal
+        n_a, n_b, n_c = normals_now(scene, hit.slot, along)
         smooth = interpolate(weights, n_a, n_b, n_c)
         if length_squared(smooth) > 1e-8:
             facing = sign(dot(smooth, surface.normal))
@@ -162,7 +162,7 @@ def surface_at(scene: Ref, ray: Ref, hit: Ref, time: Ref, flags: i32) -> Surface
     point = origin + t * heading
     shape = Instance(scene.records, hit.instance).shape
     if not scene.general or shape == MESH:
-        _on_triangle(scene, hit, point, heading, flags, surface)
+        _on_triangle(scene, hit, point, heading, time, flags, surface)
     else:
         surface.position, surface.normal = snap_to_shape(shape, point)
         surface.smooth_normal, surface.area = surface.normal, shape_area(shape)

@@ -1,7 +1,7 @@
 """Walks the eight-wide BVH. Triangles in world space, placed meshes and exact shapes all hang from one tree."""
 
 from raytrace.kernels.geometry.leaves import intersect_leaf, shear_ray
-from raytrace.kernels.geometry.motion import pose_at
+from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
 from raytrace.kernels.geometry.nodes import enter_node, slab_ray
 from raytrace.kernels.geometry.ray import HEAD_START, ROUNDING, Hit
 from raytrace.kernels.geometry.shapes import intersect_shape
@@ -27,7 +27,7 @@ def trace(scene: Ref, work: Ref, ray: Ref, time: f32, any_hit: Ref) -> Hit:
     """The nearest hit; with `any_hit`, the instance and slot of the first one found."""
     hit = Hit(0, 0, ray.far, 0.0)
     work.links[0], work.distances[0] = NO_LINK, 0
-    top, link = 1, scene.settings.root
+    top, link, along = 1, scene.settings.root, RIGID
     instance, origin, direction = scene.settings.world, ray.origin, ray.direction
     while link != NO_LINK:
         # One turn for each stay in world space or in a mesh's own.
@@ -36,7 +36,7 @@ def trace(scene: Ref, work: Ref, ray: Ref, time: f32, any_hit: Ref) -> Hit:
             while link & 3 == TO_NODE and link != NOWHERE:
                 link = enter_node(scene, work, top, link, slabs, hit.distance, any_hit)
             if link & 3 == TO_LEAF:
-                intersect_leaf(scene, work, link, sheared, ray, instance, hit, any_hit)
+                intersect_leaf(scene, work, link, sheared, ray, instance, along, hit, any_hit)
             elif scene.general and link & 3 == TO_INSTANCE:
                 placed = Instance(scene.records, link >> LINK_SHIFT)
                 pose = pose_at(scene, placed.address, time)
@@ -45,6 +45,8 @@ def trace(scene: Ref, work: Ref, ray: Ref, time: f32, any_hit: Ref) -> Hit:
                     work.links[top], work.distances[top] = TO_WORLD, 0
                     top += 1
                     link, instance, origin, direction = placed.root, placed.address, start, heading
+                    if ti.static(scene.deforms):
+                        link, along = stretch_at(scene, placed.address, time)
                     break
                 # An opaque shape must come before the way out of a medium that stands on it.
                 lag = ti.select(scene.media and placed.rank & OF_GLASS == 0, 0.5, 2.0)
@@ -56,6 +58,7 @@ def trace(scene: Ref, work: Ref, ray: Ref, time: f32, any_hit: Ref) -> Hit:
                 break
             elif scene.general and link == TO_WORLD:
                 link, instance, origin, direction = NOWHERE, scene.settings.world, ray.origin, ray.direction
+                along = RIGID
                 break
             top -= 1
             if ti.static(any_hit):

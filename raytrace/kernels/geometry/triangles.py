@@ -1,8 +1,8 @@
 """The data at a triangle's corners."""
 
-from raytrace.kernels.language import Expr, bind, item, macro, vector
+from raytrace.kernels.language import Expr, bind, item, macro, ti, vector
 from raytrace.kernels.layout import LEAF_ROWS, MOST_LEAVES, WIDTH, FullVertex, Triangle
-from raytrace.kernels.vectors import apply_transposed, from_rows, parts
+from raytrace.kernels.vectors import apply_transposed, cross, fmax, from_rows, length, mix, parts
 
 
 @macro
@@ -21,6 +21,41 @@ def triangle_at(scene: Expr, slot: Expr) -> Triangle:
 def triangle_vertices(scene: Expr, slot: Expr) -> tuple[FullVertex, ...]:
     """Unless the triangle is FULL, they have only the fields of a `Vertex`."""
     return tuple(FullVertex(scene.vertices, address) for address in parts(triangle_at(scene, slot).corners))
+
+
+@macro
+def later(along: Expr, step: int = WIDTH) -> Expr:
+    """The way from a slot to that of its last pose. `along` is as `stretch_at` gives it, here and below."""
+    return ti.select(along >= 0.0, step, 0)
+
+
+@macro
+def triangle_now(scene: Expr, slot: Expr, along: Expr) -> tuple[Expr, ...]:
+    """Its three corners, its normal and its area."""
+    corners, triangle = triangle_corners(scene, slot), triangle_at(scene, slot)
+    if not scene.deforms:
+        return *corners, triangle.normal, triangle.area
+    ends = triangle_corners(scene, bind(slot + later(along)))
+    a, b, c = (bind(mix(first, last, along)) for first, last in zip(corners, ends, strict=True))
+    across = bind(cross(b - a, c - a))
+    twice = bind(fmax(length(across), 1e-18))
+    is_moving = along >= 0.0
+    return (
+        a,
+        b,
+        c,
+        ti.select(is_moving, across / twice, triangle.normal),
+        ti.select(is_moving, 0.5 * twice, triangle.area),
+    )
+
+
+@macro
+def normals_now(scene: Expr, slot: Expr, along: Expr) -> tuple[Expr, ...]:
+    normals = tuple(vertex.normal for vertex in triangle_vertices(scene, slot))
+    if not scene.deforms:
+        return normals
+    ends = triangle_vertices(scene, bind(slot + later(along)))
+    return tuple(mix(first, last.normal, along) for first, last in zip(normals, ends, strict=True))
 
 
 @macro

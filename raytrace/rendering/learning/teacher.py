@@ -1,17 +1,33 @@
 """Decides when a render learns, and keeps what it has learned."""
 
+import hashlib
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.guiding.layout import IDLE, LEARNING, SUMS, SURVEY_ROWS, SURVEYED_STOPS, SURVEYING, UNIT, Portal
+from raytrace.kernels.guiding.layout import (
+    IDLE,
+    LEARNING,
+    SUMS,
+    SURVEY_ROWS,
+    SURVEYED_STOPS,
+    SURVEYING,
+    UNIT,
+    Cell,
+    Guide,
+    Portal,
+    Split,
+)
 from raytrace.pack.guide import Tables, pack_guide, unlearned
 from raytrace.rendering.learning.estimates import tables_from
 from raytrace.rendering.learning.openings import find_portals
 from raytrace.rendering.learning.pixels import noisiness, unaligned_stride, visibility_of
 from raytrace.rendering.learning.tree import CellTree
+from raytrace.rendering.state import Resumable, State
 from raytrace.scene.transforms import Doubles
+from raytrace.version import VERSION
 
 LEAST_NOISINESS = 0.15
 """In a quieter picture, guiding saves about as much as it costs. It takes twice this to leave the plain kernel,
@@ -30,16 +46,24 @@ _KEPT = 0.6
 Words = NDArray[np.int32]
 
 
+def _layout() -> str:
+    return hashlib.sha256(
+        f"{VERSION} {SUMS} {[each.DTYPE for each in (Guide, Cell, Split, Portal)]}".encode()
+    ).hexdigest()
+
+
 def samples_for(paths: int, shape: tuple[int, int]) -> int:
     """The least power of two that gives a picture so many paths."""
     return 2 ** max(math.ceil(math.log2(paths / math.prod(shape))), 0)
 
 
-class Teacher:
+class Teacher(Resumable):
     """Rounds end at sample counts that depend on the picture's size alone, so a seed always learns the same.
 
     The first round only finds where paths go. If the picture is quiet after that or the second, learning ends.
     """
+
+    KEPT = "_copies", "_sums", "_portals", "_choices", "_start", "_rounds", "needs_general_kernel", "round_end"
 
     def __init__(self, clusters: Doubles, shape: tuple[int, int], copies: int, is_plain: bool, trades: bool) -> None:
         """The lessons hold so many `copies` of the sums."""
@@ -51,6 +75,23 @@ class Teacher:
         self.needs_general_kernel = not is_plain
         self.round_end: int | None = max(samples_for(_PLAIN_PATHS, shape), 2)
         """The sample count at which `review` is due."""
+
+    def state(self) -> dict[str, Any]:
+        return super().state() | {"tree": self._tree.state(), "layout": _layout()}
+
+    def resume(self, state: State, sample: int) -> tuple[Words, Words]:
+        """As `begin`. The state also holds the `guide` and the `lessons`; those of other kernels are learned anew."""
+        if state["layout"] != _layout():
+            self.needs_general_kernel, self.round_end = state["needs_general_kernel"], state["round_end"]
+            self._start = sample
+            return self.begin()
+        needed, lessons = self._copies, state["lessons"]
+        self.restore(state)
+        self._tree.restore(state["tree"])
+        if needed > self._copies and self._rounds:
+            lessons = np.pad(lessons, (0, len(lessons) // self._copies * (needed - self._copies)))
+        self._copies = max(needed, self._copies)
+        return state["guide"], lessons
 
     def begin(self) -> tuple[Words, Words]:
         """The guide and the empty lessons for the first round."""

@@ -4,13 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels.guiding.layout import Split
+from raytrace.rendering.state import Resumable
 
 _NORMAL_WEIGHT = 6.0
 """Against the size of the cell being split. Bins are laid about the normal, so a cell should have but one."""
 
 
-class CellTree:
+class CellTree(Resumable):
     """A complete binary tree over position and normal, grown a level at a time."""
+
+    KEPT = "_keys", "_cells", "_splits"
 
     def __init__(self, stops: NDArray[np.float32]) -> None:
         self._keys = np.ascontiguousarray(stops.T, float)

@@ -102,10 +102,13 @@ def test_an_open_shutter_gives_keyframes_to_whatever_moves(model):
     assert "keyframes" not in model.read(time=5, shutter=(0, 0.5))[0]["objects"]["nodes_0"]
 
 
-def test_deformation_is_not_blurred_and_says_so(model):
+def test_a_skin_is_posed_across_the_shutter_as_finely_as_it_curves(model):
     model.animate(skinned(model), "rotation", [0, 1], [about_z(0), about_z(90)])
-    assert_allclose(model.corners(shutter=(0, 0.5)), [CORNERS])
-    assert ["not blurred" in warning for warning in model.warnings] == [True]
+    [mesh] = model.read(shutter=(0, 1))[1].meshes.values()
+    assert_allclose(mesh.positions, CORNERS)
+    assert 2 < len(mesh.poses) <= 9 and not model.warnings
+    for time, pose in mesh.poses:
+        assert_allclose(pose.positions[1], [1 + np.sin(time * np.pi / 2), 1 - np.cos(time * np.pi / 2), 0], atol=1e-6)
 
 
 def test_a_scale_through_zero_is_not_blurred(model):

@@ -1,7 +1,7 @@
 """Where the lighting equation is evaluated for a hit."""
 
-from raytrace.kernels.geometry.motion import pose_at
-from raytrace.kernels.geometry.triangles import triangle_at, triangle_corners, triangle_vertices
+from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
+from raytrace.kernels.geometry.triangles import normals_now, triangle_at, triangle_now
 from raytrace.kernels.language import Expr, Ref, Vec3, f32, func, i32, macro, struct, ti
 from raytrace.kernels.layout import FLAT_SHADED, GOURAUD_SHADED, Instance, Polygon
 from raytrace.kernels.shading import mapped_normal
@@ -34,21 +34,24 @@ def site_count(material: Expr) -> Expr:
 
 
 @func
-def _corner(scene: Ref, slot: i32, point: Vec3, number: i32) -> Site:
+def _corner(scene: Ref, hit: Ref, time: f32, point: Vec3, number: i32) -> Site:
     """In the mesh's own space."""
-    triangle, vertices = triangle_at(scene, slot), triangle_vertices(scene, slot)
-    a, b, c = triangle_corners(scene, slot)
+    along = RIGID
+    if ti.static(scene.deforms):
+        _, along = stretch_at(scene, hit.instance, time)
+    a, b, c, normal, _area = triangle_now(scene, hit.slot, along)
     own = ti.cast(ti.Vector([0, 1, 2]) == number, f32)
     position, second, third = (
         apply_transposed(from_rows(a, b, c), own),
         apply_transposed(from_rows(b, c, a), own),
         apply_transposed(from_rows(c, a, b), own),
     )
-    inward, normal = cross(triangle.normal, third - second), triangle.normal
-    if triangle.part >= 0:
-        smooth = apply_transposed(from_rows(vertices[0].normal, vertices[1].normal, vertices[2].normal), own)
+    inward = cross(normal, third - second)
+    if triangle_at(scene, hit.slot).part >= 0:
+        n_a, n_b, n_c = normals_now(scene, hit.slot, along)
+        smooth = apply_transposed(from_rows(n_a, n_b, n_c), own)
         # All three turn over together, as the interpolated normal does.
-        side = sign(dot(vertices[0].normal + vertices[1].normal + vertices[2].normal, normal))
+        side = sign(dot(n_a + n_b + n_c, normal))
         normal = ti.select(length_squared(smooth) > 1e-8, smooth * side, normal)
     weight = dot(inward, point - second) / nonzero(dot(inward, position - second))
     return Site(position, normal, clamp(weight, 0.0, 1.0))
@@ -63,7 +66,7 @@ def site_at(scene: Ref, hit: Ref, surface: Ref, material: Ref, time: f32, number
             polygon = Polygon(scene.records, Instance(scene.records, hit.instance).polygons + hit.slot * Polygon.SIZE)
             site.position, site.normal = polygon.centre, polygon.normal
         else:
-            site = _corner(scene, hit.slot, apply(pose.inverse, surface.position - pose.translation), number)
+            site = _corner(scene, hit, time, apply(pose.inverse, surface.position - pose.translation), number)
         site.position = apply(pose.linear, site.position) + pose.translation
         site.normal = normalize(apply_transposed(pose.inverse, site.normal))
     return site

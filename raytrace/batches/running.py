@@ -1,0 +1,181 @@
+"""Takes a batch through its jobs."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from raytrace.batches.jobs import Job
+from raytrace.batches.loading import scene_of
+from raytrace.batches.local import Local
+from raytrace.batches.manifest import Entry, Manifest, digest_of
+from raytrace.cluster import ClusterRequest
+from raytrace.errors import InputError, RaytraceError
+from raytrace.formats.digest import content_hash, settings_of
+from raytrace.image.atomic import check_is_no_input
+from raytrace.image.denoise import check_denoiser
+from raytrace.image.passes import check_outputs
+from raytrace.image.write import check_output
+from raytrace.inputs import Inputs, watching
+from raytrace.memory import Memory
+from raytrace.rendering.result import Result
+from raytrace.scene.description import Scene
+
+if TYPE_CHECKING:
+    from raytrace.cluster.pool import Pool
+
+
+@dataclass(frozen=True, eq=False)
+class JobResult:
+    """What became of a job."""
+
+    job: Job
+    status: Literal["rendered", "skipped", "failed"]
+    result: Result | None = None
+    """If it was rendered."""
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(eq=False)
+class _Ticket:
+    job: Job
+    started: float = field(default_factory=time.perf_counter)
+    inputs: Inputs = field(default_factory=Inputs)
+    is_framed: bool = False
+
+
+@dataclass
+class Run:
+    local: Local
+    cluster: ClusterRequest
+    memory: Memory
+    manifest: Manifest | None
+    bit_depth: Literal[8, 16]
+    strict: bool
+    force: bool
+
+    def results(self, jobs: Sequence[Job]) -> Iterator[JobResult]:
+        """It ends early if told to stop."""
+        local, pool = self.local, None
+        with contextlib.ExitStack() as stack:
+            for job in jobs:
+                if local.watch.stop():
+                    break
+                if self._is_done(job):
+                    yield JobResult(job, "skipped")
+                    continue
+                if self.cluster and not pool:
+                    from raytrace.cluster.pool import Pool
+
+                    pool = stack.enter_context(
+                        contextlib.closing(Pool(self.cluster, local.device, local.threads, local.watch))
+                    )
+                yield from self._ended(self._begin(_Ticket(job), pool))
+                yield from self._ended(pool.results(is_last=False) if pool else ())
+            yield from self._ended(pool.results(is_last=True) if pool else ())
+
+    def _begin(self, ticket: _Ticket, pool: "Pool | None") -> list[tuple[object, Result | Exception]]:
+        """Returns it if it has ended too."""
+        with self.memory.job():
+            if isinstance(scene := _attempt(lambda: self._prepare(ticket)), Exception):
+                return [(ticket, scene)]
+            if pool:
+                pool.submit(ticket, scene)
+                return []
+            self.local.start()
+            return [(ticket, _attempt(lambda: self.local.render(scene, next(iter(ticket.job.outputs), None))))]
+
+    def _prepare(self, ticket: _Ticket) -> Scene:
+        started = time.perf_counter()
+        with watching() as ticket.inputs:
+            scene, ticket.is_framed = scene_of(ticket.job)
+        image, outputs = scene.description.image, ticket.job.outputs
+        self._check_warnings(scene.warnings)
+        if image.denoise and (self.cluster.split or not self.cluster):
+            check_denoiser(scene.source)
+        for output in outputs:
+            check_is_no_input(output, *ticket.inputs.files)
+            check_output(output)
+        check_outputs(outputs, image.passes if outputs else ())
+        return replace(scene, load_seconds=time.perf_counter() - started)
+
+    def _check_warnings(self, warnings: Sequence[str]) -> None:
+        if self.strict and warnings:
+            raise InputError(None, None, f"{warnings[0]} (a warning, made an error by --strict)")
+
+    def _ended(self, endings: Any) -> Iterator[JobResult]:
+        for ticket, result in endings:
+            if isinstance(result, Exception) or not result.interrupted:
+                saved = result if isinstance(result, Exception) else _attempt(partial(self._save, ticket, result))
+                yield self._fail(ticket, saved) if isinstance(saved, Exception) else saved
+
+    def _save(self, ticket: _Ticket, result: Result) -> JobResult:
+        job, record = ticket.job, result.record
+        self._check_warnings(result.warnings)
+        saved = [result.save(output, bit_depth=self.bit_depth) for output in job.outputs]
+        warnings = (*result.warnings, *(warning for each in saved for warning in each.warnings))
+        if self.manifest and saved:
+            facts = {key: record[key] for key in ("seed", "spp", "noise", "time", "size", "cameras", "scene_hash")}
+            entry = self._entry(ticket, "rendered", result.seconds) | facts | {"warnings": warnings}
+            self.manifest.add(entry, [*dict.fromkeys(file for each in saved for file in each.files)], ticket.inputs)
+            self.local.tidy(job.outputs[0], result)
+        return JobResult(job, "rendered", result, warnings=warnings)
+
+    def _fail(self, ticket: _Ticket, error: Exception) -> JobResult:
+        message = str(error) if isinstance(error, RaytraceError) else f"a fault in raytrace: {error!r}"
+        message = "out of memory" if isinstance(error, MemoryError) else message
+        if self.manifest and ticket.job.outputs:
+            self.manifest.add(self._entry(ticket, "failed", {}) | {"error": message}, [*ticket.job.outputs], None)
+        return JobResult(ticket.job, "failed", error=message)
+
+    def _entry(self, ticket: _Ticket, status: str, seconds: dict[str, float]) -> Entry:
+        job = ticket.job
+        assert self.manifest
+        return self._place(job) | {
+            "status": status,
+            "error": None,
+            "scene": job.scene and self.manifest.name_of(job.scene),
+            "settings": job._settings,
+            "camera": job._settings.get("camera"),
+            "seed": job._settings.get("render.seed"),
+            "noise": None,
+            "seconds": seconds | {"total": time.perf_counter() - ticket.started},
+            "key": self._key(job),
+            "framed_for": job._shot.times if job._shot and ticket.is_framed else None,
+        }
+
+    def _place(self, job: Job) -> Entry:
+        """What may change without making it another picture."""
+        return {"index": job.index, "name": job._row.name, "parameters": job.parameters}
+
+    def _key(self, job: Job) -> str:
+        assert self.manifest
+        source: Any = job._row.source
+        if isinstance(source, Scene):
+            source = content_hash(source), settings_of(source.description)
+        elif isinstance(source, Path):
+            source = self.manifest.name_of(source)
+        outputs, angle = [self.manifest.name_of(each) for each in job.outputs], job._shot and job._shot.angle
+        return digest_of([source, sorted(job._settings.items()), angle, outputs, self.bit_depth])
+
+    def _is_done(self, job: Job) -> bool:
+        if self.force or not (self.manifest and job.outputs and (entry := self.manifest.entry(job.outputs[0]))):
+            return False
+        is_same = entry.get("status") == "rendered" and entry.get("key") == self._key(job)
+        if not is_same or entry.get("framed_for") not in (None, job._shot and list(job._shot.times)):
+            return False
+        if is_current := self.manifest.is_current(entry):
+            self.manifest.update(entry | self._place(job))
+        return is_current
+
+
+def _attempt(step: Callable[[], Any]) -> Any:
+    """Whatever goes wrong in one job, the others go on."""
+    try:
+        return step()
+    except Exception as error:
+        return error
