@@ -1,4 +1,4 @@
-"""Renders the pictures of cameras.md, compositing.md and the fireflies of noise.md."""
+"""Renders the pictures of cameras.md, compositing.md, merging.md and batches.md."""
 
 import tempfile
 from pathlib import Path
@@ -106,7 +106,14 @@ def accumulation() -> None:
     sheet("accumulation", tiles)
 
 
+def contact_sheet() -> None:
+    settings = {"size": [160, 120], "spp": 32, "background": "#d0d0d0"}
+    options: dict[str, Any] = {"sweep": {"materials.brass.roughness": "0.1:0.5:0.2"}, "orbit": 4, "settings": settings}
+    raytrace.batch(STILL_LIFE, SCRATCH / "{index}.png", sheet=DOCS / "pictures" / "contact_sheet.jpg", **options).run()
+
+
 if __name__ == "__main__":
     compositing()
     cameras()
     accumulation()
+    contact_sheet()

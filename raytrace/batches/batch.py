@@ -21,10 +21,12 @@ from raytrace.batches.preflight import check_files, check_keys
 from raytrace.batches.running import JobResult, Run
 from raytrace.batches.settings import Settings, is_choice
 from raytrace.cluster import ClusterRequest
-from raytrace.errors import InputError
+from raytrace.errors import InputError, Warn
 from raytrace.formats.scene_syntax import plain_scene
+from raytrace.formats.text import is_unicode
 from raytrace.image.atomic import check_writable, check_writable_as
 from raytrace.image.write import DISPLAY_SUFFIXES
+from raytrace.inputs import read_bytes
 from raytrace.memory import Memory
 from raytrace.rendering import check_device
 from raytrace.rendering.checkpoint import check_interval
@@ -38,11 +40,13 @@ Source = File | Mapping[str, Any] | Scene
 class Batch:
     """Jobs that have been checked. Iterating renders them, and gives a `JobResult` as each ends."""
 
-    def __init__(self, jobs: list[Job], run: Run, sheet: Path | None, movies: list[tuple[Path, list[Job]]]) -> None:
+    def __init__(
+        self, jobs: list[Job], run: Run, sheet: Path | None, movies: list[tuple[Path, list[Job]]], warnings: list[str]
+    ) -> None:
         self.jobs: Sequence[Job] = jobs
         self.files: list[Path] = []
         """The manifest, the contact sheet and the movies, once they are written."""
-        self.warnings: list[str] = []
+        self.warnings = warnings
         self._run, self._sheet, self._movies = run, sheet, movies
 
     def __len__(self) -> int:
@@ -50,7 +54,7 @@ class Batch:
 
     def __iter__(self) -> Iterator[JobResult]:
         manifest, statuses = self._run.manifest, dict[int, str]()
-        self.files, self.warnings = [], []
+        self.files = []
         for path in filter(
             None, [manifest.path if manifest else None, self._sheet, *(path for path, _ in self._movies[:1])]
         ):
@@ -128,7 +132,8 @@ def batch(
     given |= {"zipped": zipped, "draws": draws, "all_cameras": all_cameras, "orbit": orbit}  # type: ignore[dict-item]
     common, memory = order_of(given | {"frames": frames, "fps": fps, "shutter": shutter}), Memory()
     listed = [sources] if isinstance(sources, str | PathLike | Mapping | Scene) else list(sources)
-    orders = [_order_of(source).under(common) for source in listed]
+    warnings: list[str] = []
+    orders = [_order_of(source, warnings.append).under(common) for source in listed]
     jobs = jobs_of(orders, lambda row, own: _cameras(row, own, memory), output is DEFAULT_OUTPUT)
     if not jobs:
         raise InputError(None, None, "the batch has no job")
@@ -147,7 +152,11 @@ def batch(
     watch = Watch(progress or (lambda _: None), stop or (lambda: False))
     local = Local(device, threads, watch, window, checkpoint_seconds, resume)
     return Batch(
-        jobs, Run(local, cluster, memory, Manifest(record) if record else None, bit_depth, strict, force), page, movies
+        jobs,
+        Run(local, cluster, memory, Manifest(record) if record else None, bit_depth, strict, force),
+        page,
+        movies,
+        warnings,
     )
 
 
@@ -155,12 +164,18 @@ DEFAULT_OUTPUT: Any = object()
 """The command's: a PNG in the current folder, for any job that has no pattern."""
 
 
-def _order_of(source: Source) -> Order:
+def _order_of(source: Source, warn: Warn) -> Order:
     if isinstance(source, Scene | Mapping):
         return Order([Row(source if isinstance(source, Scene) else plain_scene(source, None))])
     if (path := Path(source)).suffix.lower() in job_sheets.SUFFIXES:
-        return job_sheets.order_from_sheet(path)
-    return order_from(tables, path) if (tables := job_tables(path)) else Order([Row(path)])
+        order = job_sheets.order_from_sheet(path)
+    elif tables := job_tables(path):
+        order = order_from(tables, path)
+    else:
+        return Order([Row(path)])
+    if not is_unicode(read_bytes(path)):
+        warn(f"{path}: is not Unicode, and is read as Windows-1252; if names come out wrong, save it as UTF-8")
+    return order
 
 
 def _cameras(row: Row, settings: Settings, memory: Memory) -> Sequence[str | None]:

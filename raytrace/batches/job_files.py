@@ -1,5 +1,7 @@
 """Job files in TOML or JSON."""
 
+import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,19 +12,23 @@ from raytrace.batches.settings import Settings, names_a_file
 from raytrace.errors import InputError
 from raytrace.formats.paths import find_file
 from raytrace.formats.scene_syntax import read_json, read_toml
+from raytrace.formats.text import read_text
 from raytrace.scene.problems import UnknownKey, dotted, shown
 
 JOBS_VERSION = 1
 _READERS = {".toml": read_toml, ".json": read_json}
 _TELLING_KEYS = ("scene", "scenes", "jobs", "output", *TABLES)
+_TELLING_LINE = re.compile(rf'^\s*(\[\[?|")?({"|".join(_TELLING_KEYS)})\s*(=|\]|"\s*:)', re.MULTILINE)
 _KEYS = ("version", *_TELLING_KEYS, *AXES)
 
 
 def job_tables(path: Path) -> dict[str, Any] | None:
-    """None if it is a scene, or cannot be read: then its own job reports that."""
+    """None if it is a scene. If that cannot be read, its own job reports it."""
     try:
         tables = _READERS[path.suffix.lower()](path) if path.suffix.lower() in _READERS else {}
     except InputError:
+        if os.path.isfile(path) and _TELLING_LINE.search(read_text(path)):  # noqa: PTH113 (the name may be too long)
+            raise
         return None
     return tables if tables.keys() & set(_TELLING_KEYS) else None
 

@@ -19,7 +19,7 @@ from raytrace.scene.problems import dotted, shown
 
 SUFFIXES = (".csv", ".tsv")
 _OWN_COLUMNS = ("scene", "name", "output")
-_REMARKS = re.compile("#.*|notes?|comments?", re.DOTALL)
+_REMARKS = re.compile("#.*|notes?|comments?|remarks?|description", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+"
 _COUNTS = ("render.spp", "render.seed", "render.max_bounces")
@@ -64,7 +64,7 @@ def _lines(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
         raise InputError(path, None, f"cannot be split at {delimiter!r}; use commas, semicolons or tabs")
     body = text.replace(header, "", 1) if hint else text
     reader, lines = csv.reader(io.StringIO(body.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True), []
-    if "\n" in header or body.count('"') % 2:
+    if body.count('"') % 2:
         raise InputError(path, f"line {body.count(chr(10), 0, body.rindex(chr(34))) + 1}", "a quote is not closed")
     try:
         for cells in _stripped(reader):
@@ -106,7 +106,11 @@ def _key(name: str) -> str:
         return name.lower()
     first, *rest = parse_key(name)
     own = rest[:1] if first.lower() in (*NAMED_TABLES, "cameras", DEFINE) else []
-    return key_of(dotted((first.lower(), *own, *(part.lower() for part in rest[len(own) :]))) if rest else first)
+    return key_of(
+        dotted((first.lower(), *own, *(re.sub("[ -]", "_", part.lower()) for part in rest[len(own) :])))
+        if rest
+        else first
+    )
 
 
 def _value(key: str, cell: str, delimiter: str, has_commas: bool) -> Any:
@@ -118,6 +122,7 @@ def _value(key: str, cell: str, delimiter: str, has_commas: bool) -> Any:
         if (is_doubtful or key in _COUNTS) and re.fullmatch(_GROUPED % re.escape(sign), cell):
             raise ValueError(f"{shown(cell)} could be thousands or decimals; write it without grouping")
     cell = cell.replace("\N{MINUS SIGN}", "-")
+    cell = "".join(cell.split()) if re.fullmatch(_GROUPED % r"\s" + "([.,][0-9]+)?", cell) else cell
     if _DECIMAL_COMMA.fullmatch(cell):
         return float(cell.replace(",", "."))
     if cell[0] == "[" and ";" in cell:

@@ -5,6 +5,7 @@ read by the next one.
 """
 
 import contextlib
+import functools
 import hashlib
 import json
 import os
@@ -38,6 +39,7 @@ class Manifest:
         self._inputs: dict[str, dict[str, Any]] = {}
         self._hashes: dict[Path, tuple[Stamp, str]] = {}
         self._verdicts: dict[str, bool] = {}
+        self._folder_name = functools.lru_cache(256)(self._relative)
         self._read()
 
     def _read(self) -> None:
@@ -62,10 +64,13 @@ class Manifest:
                     yield _checked(json.loads(line))
 
     def name_of(self, path: Path) -> str:
-        real = Path(os.path.realpath(path.parent), path.name)
+        return f"{self._folder_name(path.parent)}/{path.name}".removeprefix("./")
+
+    def _relative(self, folder: Path) -> str:
+        real = os.path.realpath(folder)
         with contextlib.suppress(ValueError):  # It is on another drive.
             return Path(os.path.relpath(real, self._folder)).as_posix()
-        return real.as_posix()
+        return Path(real).as_posix()
 
     def path_of(self, name: str) -> Path:
         return self._folder / name

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from raytrace.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say, show
+from raytrace.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, report_warnings, say, show
 from raytrace.cli.interrupts import Interrupts
 from raytrace.cli.options import (
     FILE,
@@ -92,6 +92,7 @@ def batch(sources: tuple[Path, ...], outputs: tuple[str, ...], as_json: bool, qu
         **{name: options[name] for name in (*_PASSED_ON, "resume", "strict", "device", "threads")},
         **cluster_keywords(options),
     )
+    report_warnings(tuple(jobs.warnings), options["strict"])
     if options["dry_run"]:
         _list(jobs.jobs, as_json)
         return 0
@@ -150,7 +151,7 @@ class _Reporter:
     def __init__(self, jobs: "Batch", quiet: bool) -> None:
         self._jobs, self._quiet, self._counts, self._started = jobs, quiet, Counter[str](), time.monotonic()
         self._errors: list[dict[str, Any]] = []
-        self._warnings: dict[str, None] = {}
+        self._warnings = dict.fromkeys(jobs.warnings)
 
     def _warn(self, warnings: Sequence[str]) -> None:
         """Of each once, however many jobs have it."""

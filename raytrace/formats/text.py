@@ -34,6 +34,11 @@ def decode_text(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def is_unicode(data: bytes) -> bool:
+    """If not, its code page is a guess."""
+    return bool(_wide_encoding(data)) or data.decode("utf-8", "ignore").encode() == data
+
+
 def as_utf8(data: bytes) -> bytes:
     """`decode_text` for readers that work on bytes. Plain ASCII, the usual large file, is not copied."""
     if data.isascii() and not _wide_encoding(data):

@@ -167,6 +167,7 @@ def test_a_job_file_names_files_from_its_own_folder():
         ('version = 2\nscene = "a.json"', "version: must be 1, not 2; upgrade"),
         ('scene = "a.json"\nfrmes = "0:1"', 'frmes: unknown key; did you mean "frames"'),
         ('scene = "a.json"\n[sweep]\nseed = 3', "sweep seed: must be a list"),
+        ('scene = "a.json"\n[sweep\n', "line 2"),
         ("[[jobs]]\nspp = 3", "jobs.0: names no scene"),
     ],
 )
@@ -205,6 +206,13 @@ def test_a_sheet_reads_alike_however_it_was_saved(data):
         ("a.json", "café-22.5.png", {"camera.fov": 22.5, "materials.Gold.color": [1, 0.5, 0], "image.denoise": False}),
         ("b.json", "007-default.png", {"materials.Gold.color": "#ff0000"}),
     ]
+
+
+def test_a_guess_at_the_code_page_is_warned_of():
+    Path("jobs.csv").write_bytes("scene;name;Max Bounces;render.Time Limit\na.json;Стул;1\xa0200;2".encode("cp1251"))
+    jobs = raytrace.batch("jobs.csv")
+    assert "is read as Windows-1252" in jobs.warnings[0]
+    assert jobs.jobs[0].parameters == {"render.max_bounces": 1200, "render.time_limit": 2}
 
 
 def test_a_column_finds_its_material_in_any_letter_case():

@@ -10,6 +10,7 @@ from stage import CORNELL, run
 import raytrace
 from raytrace.cli.develop import develop
 from raytrace.image.exr_write import encode_exr
+from raytrace.image.read import read_image
 from raytrace.image.write import write_image
 from raytrace.scene.settings import DISPLAY_KEYS
 
@@ -21,6 +22,10 @@ SMALL = {"size": (40, 24), "spp": 4, "device": "cpu"}
 def folder(tmp_path):
     write_image(tmp_path / "in.exr", GREY, None)
     return tmp_path
+
+
+def pixels_of(path):
+    return np.load(path) if path.suffix == ".npy" else read_image(path, pytest.fail).pixels
 
 
 def test_every_key_has_an_option():
@@ -37,8 +42,8 @@ def test_every_key_has_an_option():
         {"false_color": True},
     ],
 )
-def test_render_and_develop_write_the_same_bytes(tmp_path, settings, transparent):
-    settings = {"exposure": 0.5} | settings  # in place of the scene's own, which the EXR does not hold
+def test_render_and_develop_write_the_same_pixels(tmp_path, settings, transparent):
+    settings = {"exposure": 0.5} | settings  # in place of the scene's own, which develop does not take up
     changes = {f"image.{key}": value for key, value in (settings | {"transparent": transparent}).items()}
     result = raytrace.render(raytrace.load(CORNELL, changes), passes=["object_id", "uv"], **SMALL)
     assert (result.alpha.min() == 0) == transparent
@@ -46,7 +51,7 @@ def test_render_and_develop_write_the_same_bytes(tmp_path, settings, transparent
     developed = raytrace.develop(tmp_path / "a.exr", **settings)
     for suffix in ".png", ".jpg", ".exr", ".npy":
         files = result.save(tmp_path / f"a{suffix}").files[0], *developed.save(tmp_path / f"b{suffix}").files
-        assert len(files) == 2 and files[0].read_bytes() == files[1].read_bytes()
+        assert len(files) == 2 + (suffix == ".npy") and np.array_equal(*map(pixels_of, files[:2]))
 
 
 @pytest.mark.parametrize(
@@ -77,7 +82,7 @@ def test_both_commands_denoise_alike(tmp_path):
         "warnings": [],
         "seconds": 0,
     }
-    assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
+    assert np.array_equal(pixels_of(tmp_path / "a.png"), pixels_of(tmp_path / "b.png"))
 
 
 def test_radiance_input(tmp_path):

@@ -53,13 +53,14 @@ def test_every_format_from_one_render(tmp_path):
     options = "--bit-depth", 16, "--set", "image.exposure=1", "--json", "--quiet"
     done = run("render", "sky.toml", *SMALL, *options, *(f"--output={name}" for name in names), cwd=tmp_path)
     report = json.loads(done.stdout)
-    assert done.stderr == "" and (report["outputs"], report["size"], report["spp"]) == (names, [16, 8], 2)
+    files = [*names[:3], "a b.pfm.json", *names[3:]]
+    assert done.stderr == "" and (report["outputs"], report["size"], report["spp"]) == (files, [16, 8], 2)
     assert set(report["seconds"]) == {"load", "compile", "render", "total"}
     assert {"resumed_spp", "device", "triangles", "noise", "warnings"} <= set(report)
     linear, encoded = np.array([0.1, 0.05, 0.2]), 1.055 * np.array([0.2, 0.1, 0.4]) ** (1 / 2.4) - 0.055
     for name, expected in zip(names, [linear] * 3 + [65535 * encoded, 255 * encoded], strict=True):
         assert read_image(tmp_path / name, pytest.fail).pixels[0, 0, :3] == pytest.approx(expected, 0.02)
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*names, "sky.toml"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*files, "sky.toml"])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a terminal")

@@ -65,19 +65,19 @@ def test_a_missing_bounce_and_a_scaled_light_fail(keys, way):
 
 def test_a_clamp_fails(monkeypatch):
     develop = film.Film.develop
-    monkeypatch.setattr(film.Film, "develop", lambda self: (develop(self)[0].clip(0, 0.15), *develop(self)[1:]))
+    monkeypatch.setattr(film.Film, "develop", lambda *given: (develop(*given)[0].clip(0, 0.15), *develop(*given)[1:]))
     assert "darker" in raytrace.converge(cornell(), truth(), **QUICK).to_dict()["verdict"]
 
 
 def test_a_fault_of_path_reuse_fails_against_the_own_reference(monkeypatch, empty_cache):
-    render = renderer.Renderer.render
+    render = renderer.Renderer.try_out
 
     def leaking(self, settings, *rest, **options):
         result = render(self, settings, *rest, **options)
         result.rgb[...] *= 1.15 if settings.path_reuse else 1
         return result
 
-    monkeypatch.setattr(renderer.Renderer, "render", leaking)
+    monkeypatch.setattr(renderer.Renderer, "try_out", leaking)
     assert not raytrace.converge(cornell(), **LOOSE)
 
 
@@ -95,9 +95,9 @@ def test_the_reference_is_cached_for_one_scene_and_remade_if_damaged(empty_cache
 
 
 def test_the_scene_is_packed_once_and_every_render_has_its_own_seed(monkeypatch, empty_cache):
-    packs, seeds, pack, render = [], [], renderer.pack_scene, renderer.Renderer.render
+    packs, seeds, pack, render = [], [], renderer.pack_scene, renderer.Renderer.try_out
     monkeypatch.setattr(renderer, "pack_scene", lambda *given: packs.append(1) or pack(*given))
-    monkeypatch.setattr(renderer.Renderer, "render", lambda *a, **k: seeds.append(a[1].seed) or render(*a, **k))
+    monkeypatch.setattr(renderer.Renderer, "try_out", lambda *a, **k: seeds.append(a[1].seed) or render(*a, **k))
     shares = []
     raytrace.converge(cornell(), progress=lambda each: shares.append(each.done), **LOOSE)
     assert len(packs) == 1 and len(set(seeds)) == len(seeds) >= 64 and shares == sorted(shares) and shares[-1] == 1
