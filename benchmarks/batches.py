@@ -99,4 +99,4 @@ def measure(folder: Path) -> Iterator[str]:
     yield _soak(folder, settings | {"size": [64, 64]})
     for _ in range(3):
         (one, alone), (two, together) = (_throughput(folder, workers) for workers in (1, 2))
-        yield f"two workers of one thread: {two / one:.2f} times one; a job renders {together / alone:.2f} times as long"
+        yield f"two workers of one thread: {two / one:.2f} times one; a job takes {together / alone:.2f} times as long"

@@ -11,7 +11,7 @@ Part = tuple[slice, slice]
 
 _UNBLENDED = ("depth", "distance", "position", "uv", "object_id", "material_id", "flow")
 _ENDLESS = ("depth", "distance")
-_GEOMETRY = ("normal", "albedo", "lines")
+_GEOMETRY = ("normal", "albedo", "lines", "ink")
 
 
 class Buffer:

@@ -13,6 +13,8 @@ from raytrace.scene.problems import shown
 from raytrace.scene.settings import ImageSettings, Plate
 
 Floats = NDArray[np.float32]
+OPAQUE = 1 - 1e-6
+"""What rounding leaves of an alpha of 1."""
 _MOST_STRETCH = 0.02
 
 
@@ -27,9 +29,11 @@ class Surround:
     ink_color: tuple[float, float, float] = (0.0, 0.0, 0.0)
     cover: Floats | None = None
     """The render's alpha for each channel, where they differ."""
+    rest: Floats | None = None
+    """RGBA to add last: all that a saved picture has beyond the render's own share."""
 
     def __bool__(self) -> bool:
-        return self.behind is not None or self.ink is not None
+        return any(part is not None for part in (self.behind, self.ink, self.rest))
 
     def around(self, rgb: Floats, alpha: Floats | None, rows: slice = slice(None)) -> tuple[Floats, Floats]:
         """`rgb` and `alpha` are those `rows` of the picture."""
@@ -40,6 +44,8 @@ class Surround:
         if self.ink is not None:
             rgb = rgb * (1 - self.ink[rows]) + self.ink[rows] * np.array(self.ink_color, np.float32)
             clear = clear * (1 - self.ink[rows].max(-1))
+        if self.rest is not None:
+            rgb, clear = rgb + self.rest[rows, :, :3], clear - self.rest[rows, :, 3]
         return rgb, 1 - clear
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.image.bands import row_bands
-from raytrace.image.compositing import NO_SURROUND, Surround
+from raytrace.image.compositing import NO_SURROUND, OPAQUE, Surround
 from raytrace.image.fxaa import smooth_edges
 from raytrace.image.luminance_map import luminance_colours, with_legend
 from raytrace.image.primaries import luminance, white_balanced
@@ -53,7 +53,7 @@ def display_pixels(
         coverage = own = own if keeps_alpha else None
     else:
         coverage = np.concatenate([steps.surround.around(rgb[rows], _part(own, rows), rows)[1] for rows in bands])
-        coverage = coverage if keeps_alpha and coverage.min() < 1 else None
+        coverage = coverage.clip(0, 1) if keeps_alpha and coverage.min() < OPAQUE else None
     pixels = np.empty((height, width, 3 if coverage is None else 4), f"u{bit_depth // 8}")
 
     def toned(rows: slice) -> NDArray[np.float32]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
 from raytrace.image.checks import clean_floats
-from raytrace.image.compositing import NO_SURROUND, Surround, premultiplied
+from raytrace.image.compositing import NO_SURROUND, OPAQUE, Surround, premultiplied
 from raytrace.image.exr_read import exr_contents, exr_header
 from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.passes import CHANNELS, NAMES_ATTRIBUTE, Names, Passes
@@ -21,8 +21,6 @@ from raytrace.image.pfm import pfm_values
 from raytrace.image.read import decode_image, format_of
 from raytrace.image.record import NAME, Record, decode_record, record_text
 from raytrace.inputs import read_bytes
-
-_FOREGROUND = "foreground"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +42,7 @@ class Layered:
         if not self.surround:
             return self.rgb, self.alpha
         rgb, alpha = self.surround.around(self.rgb, self.alpha)
-        return rgb, alpha if alpha.min() < 1 else None
+        return rgb, alpha if alpha.min() < OPAQUE else None
 
     @property
     def coverage(self) -> NDArray[np.float32]:
@@ -56,19 +54,17 @@ class Layered:
         if not self.surround:
             return self
         own = np.dstack([self.rgb, np.ones_like(self.rgb[..., 0]) if self.alpha is None else self.alpha])
-        if (ink := self.surround.ink) is not None:
-            own *= 1 - np.dstack([ink, ink.min(-1)])
-        rgb, alpha = self.composed
-        return replace(self, rgb=rgb, alpha=alpha, passes={**self.passes, _FOREGROUND: own}, surround=NO_SURROUND)
+        passes = {**self.passes, "foreground": own} | ({} if self.surround.ink is None else {"ink": self.surround.ink})
+        return replace(self, rgb=self.composed[0], alpha=self.composed[1], passes=passes, surround=NO_SURROUND)
 
     def unflattened(self) -> "Layered":
-        if _FOREGROUND not in self.passes:
+        if "foreground" not in self.passes:
             return self
         passes = dict(self.passes)
-        rgb, alpha = (np.ascontiguousarray(each) for each in np.split(passes.pop(_FOREGROUND), [3], -1))
-        opacity = 1 - (1 - self.coverage[..., None]) / np.maximum(1 - alpha, 1e-9)
-        surround = Surround(np.dstack([self.rgb - rgb, opacity.clip(0, 1)]), cover=np.zeros_like(alpha))
-        return replace(self, rgb=rgb, alpha=alpha[..., 0], passes=passes, surround=surround)
+        own, surround = passes.pop("foreground"), Surround(ink=passes.pop("ink", None))
+        rgb, alpha = np.ascontiguousarray(own[..., :3]), np.ascontiguousarray(own[..., 3])
+        rest = np.dstack([self.rgb, self.coverage]) - np.dstack(surround.around(rgb, alpha))
+        return replace(self, rgb=rgb, alpha=alpha, passes=passes, surround=replace(surround, rest=rest))
 
 
 def read_record(path: Path) -> Record | None:

@@ -17,7 +17,7 @@ Passes = Mapping[str, NDArray[Any]]
 Names = Mapping[str, Mapping[int, str]]
 
 CHANNELS = {"depth": ["Z"], "distance": ["Z"], "object_id": ["id"], "material_id": ["id"], "samples": ["count"]}
-CHANNELS |= {"lines": ["Y"], "foreground": list("RGBA")}
+CHANNELS |= {"lines": ["Y"], "foreground": list("RGBA"), "ink": list("RGB")}
 CHANNELS |= dict.fromkeys(("position", "normal"), list("XYZ")) | {"uv": list("UV"), "flow": list("XY")}
 CHANNELS |= dict.fromkeys(("albedo", "direct", "indirect", "variance"), list("RGB"))
 LIGHT = ("direct", "indirect")
