@@ -36,7 +36,7 @@ def test_each_guide_saves_detail_that_noise_hides(guide):
     normal = np.dstack([0.7 * tiles, 0 * tiles, np.sqrt(1 - 0.49 * tiles**2)])
     fewer = {} if guide == "albedo" else {"albedo": np.full_like(truth, 0.5)}
     more = fewer | {guide: truth if guide == "albedo" else normal}
-    assert relmse(denoised(noisy, None, more)[0], truth) < 0.8 * relmse(denoised(noisy, None, fewer), truth)
+    assert relmse(denoised(noisy, None, more)[0], truth) < 0.8 * relmse(denoised(noisy, None, fewer)[0], truth)
 
 
 def test_a_cut_out_keeps_its_colour_to_the_edge_and_gains_no_halo():
