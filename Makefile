@@ -3,7 +3,7 @@ SCENE ?= scenes/cornell.toml
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: render test lint bench gallery
+.PHONY: render test lint wheel bench gallery
 
 render: .venv/installed
 	$(BIN)/raytrace render "$(SCENE)" -o "renders/$$(basename "$(basename $(SCENE))").png"
@@ -16,6 +16,9 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel: .venv/installed
+	$(BIN)/python .ci/check_wheel.py $(PYTHONS)
 
 bench: .venv/installed
 	$(INSTALL) ".[bench]"

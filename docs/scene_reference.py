@@ -3,11 +3,8 @@
 Run it with `.venv/bin/python docs/scene_reference.py`.
 """
 
-import ast
 import inspect
 from collections.abc import Iterator
-from functools import cache
-from itertools import pairwise
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -22,6 +19,7 @@ from raytrace.scene.fog import Fog
 from raytrace.scene.kinds import Kinds
 from raytrace.scene.lights import LIGHT_KINDS, Emitter
 from raytrace.scene.materials import MATERIAL_KINDS
+from raytrace.scene.meanings import meaning
 from raytrace.scene.metals import METALS
 from raytrace.scene.objects import OBJECT_KINDS, Placed
 from raytrace.scene.problems import shown
@@ -72,7 +70,7 @@ def _section(heading: str, table: type[Table], base: type[Table] = Table, skippe
     for name, field in table.model_fields.items():
         if name != skipped and name not in base.model_fields:
             value = _value(field.rebuild_annotation())
-            rows.append(f"| `{name}` | {value} | {_default(field)} | {_meaning(table, name)} |")
+            rows.append(f"| `{name}` | {value} | {_default(field)} | {meaning(table, name)} |")
     yield "\n".join(rows)
 
 
@@ -80,23 +78,6 @@ def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     return "" if field.default_factory or field.default in (None, (), {}) else f"`{shown(field.default)}`"
-
-
-def _meaning(table: type[Table], name: str) -> str:
-    text = next(_docstrings(owner)[name] for owner in table.__mro__ if name in _docstrings(owner))
-    if name in table.only_for:
-        text += f" Only for {' or '.join(f'`{variant}`' for variant in table.only_for[name])}."
-    return text
-
-
-@cache
-def _docstrings(owner: type) -> dict[str, str]:
-    body = ast.parse(inspect.getsource(owner)).body[0].body  # type: ignore[attr-defined]
-    return {
-        ast.unparse(field.target): " ".join(ast.literal_eval(after.value).split())
-        for field, after in pairwise(body)
-        if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr)
-    }
 
 
 def _value(annotation: Any) -> str:

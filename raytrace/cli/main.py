@@ -10,6 +10,7 @@ from raytrace.cli.console import EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTER
 from raytrace.cli.converge import converge
 from raytrace.cli.convert import convert
 from raytrace.cli.develop import develop
+from raytrace.cli.getting_started import completion, devices, examples, schema
 from raytrace.cli.inspect import inspect
 from raytrace.cli.material import material
 from raytrace.cli.merge import merge
@@ -24,20 +25,15 @@ def raytrace() -> None:
     """An offline physically based ray tracer."""
 
 
-raytrace.add_command(render)
-raytrace.add_command(batch)
-raytrace.add_command(develop)
-raytrace.add_command(merge)
-raytrace.add_command(converge)
-raytrace.add_command(compare)
-raytrace.add_command(material)
-raytrace.add_command(inspect)
-raytrace.add_command(convert)
+for _command in (render, batch, develop, merge, converge, compare, material, inspect, convert):
+    raytrace.add_command(_command)
+for _command in (examples, devices, schema, completion):
+    raytrace.add_command(_command)
 
 
 def main() -> None:
     try:
-        status = raytrace.main(standalone_mode=False)
+        status = raytrace.main(prog_name="raytrace", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         status = error.exit_code

@@ -67,7 +67,9 @@ def _with_keys_quoted(text: str) -> str:
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    return _read(path, lambda text: json.loads(text, object_pairs_hook=_json_object))
+    tables = _read(path, lambda text: json.loads(text, object_pairs_hook=_json_object))
+    tables.pop("$schema", None)  # It is for editors.
+    return tables
 
 
 def plain(value: Any, key: Key = ()) -> Any:

@@ -82,6 +82,10 @@ def _gpus(request: str) -> Iterator[Device]:
                 yield Device("vulkan", name, found.is_real, found.index, found.largest_buffer)
 
 
+def all_devices() -> list[Device]:
+    return [*(device for request in ("cuda", "metal", "vulkan") for device in _gpus(request)), CPU]
+
+
 @kernel
 def _count(numbers: Ints) -> i32:
     for index in numbers:

@@ -6,6 +6,7 @@ import importlib.util
 import inspect
 import io
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, get_origin
 
@@ -18,6 +19,8 @@ PACKAGE = "quadrants" if not importlib.util.find_spec("taichi") and importlib.ut
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 # And without this, hiding its banner makes it print another.
 os.environ["TI_ENABLE_PYBUF"] = "0"
+# Quadrants says so of any tuple. It costs a launch some microseconds.
+warnings.filterwarnings("ignore", "cannot create weak reference to 'Features'")
 
 
 @contextlib.contextmanager
@@ -91,7 +94,7 @@ def macro(function: Function) -> Function:
     Taichi parses a `func` again at every call, which is most of a warm start. A macro costs next to nothing, but it
     cannot branch on a run-time value, and must `bind` any argument that it uses twice.
     """
-    function._is_taichi_function = False  # type: ignore[attr-defined]
+    setattr(function, f"_is_{PACKAGE}_function", False)
     return function
 
 

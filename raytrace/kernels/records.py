@@ -44,7 +44,7 @@ def real(*shape: int) -> Any:
 
 class _RecordType(type):
     # Lets kernels call a record's class as they would a macro.
-    _is_taichi_function = False
+    _is_taichi_function = _is_quadrants_function = False
 
 
 class Record(metaclass=_RecordType):

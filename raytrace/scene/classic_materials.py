@@ -8,7 +8,7 @@ from raytrace.scene.color import Color
 from raytrace.scene.problems import Conflict
 from raytrace.scene.surface import FractionMap, ReflectanceMap, Surface
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Parameter, TwoValues, textured
-from raytrace.scene.values import AnyCase, FileName, Flag, Table, Vector, is_number, list_of
+from raytrace.scene.values import NUMBERS, AnyCase, FileName, Flag, Table, Vector, also_takes, is_number, list_of
 
 MOST_SHININESS, MOST_SIGMA, MOST_LOBES = 100_000, 90, 64
 Exponent = Annotated[float, Field(strict=True, ge=0, le=MOST_SHININESS)]
@@ -31,6 +31,7 @@ else:
     SigmaMap = textured(Sigma, SigmaChecker)
 
 
+@also_takes(NUMBERS)
 def _from_diagonal(rows: Any) -> Any:
     if isinstance(rows, list | tuple) and len(rows) == 3 and all(map(is_number, rows)):
         return [[value if column == row else 0 for column in range(3)] for row, value in enumerate(rows)]

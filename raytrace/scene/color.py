@@ -14,7 +14,7 @@ from raytrace.scene import spectra
 from raytrace.scene.blackbody import LUMINANCE, blackbody_rgb, planck
 from raytrace.scene.problems import KeyProblem, UnknownKey, shown
 from raytrace.scene.spectra import Rgb as Rgb
-from raytrace.scene.values import LARGEST, Fraction, NonNegative, is_number
+from raytrace.scene.values import LARGEST, NUMBER, NUMBERS, ROWS, Fraction, NonNegative, also_takes, is_number
 
 COLOR_FORMS = ("hsv", "cmyk", "kelvin", "spectrum")
 KELVIN_RANGE = (1000, 100_000)
@@ -133,6 +133,15 @@ def _decoded(*srgb: float) -> Rgb:
     return r, g, b
 
 
+@also_takes(
+    NUMBER,
+    {"type": "string", "pattern": "^#([0-9a-fA-F]{3}){1,2}$"},
+    {
+        "type": "object",
+        "properties": {"hsv": NUMBERS, "cmyk": NUMBERS, "kelvin": NUMBER, "spectrum": ROWS},
+        "additionalProperties": False,
+    },
+)
 def _validated(to_rgb: Callable[[Any], Any], value: Any, check: Callable[[Any], Rgb]) -> Rgb:
     value, is_light = value.written if isinstance(value, Spectral) else value, to_rgb is _to_glow
     rgb = check(to_rgb(value))

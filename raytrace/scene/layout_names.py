@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
+from raytrace.scene.values import TEXT, also_takes
+
 _OTHER_NAMES = {
     "latlong": "latlong latlon longlat lonlat latitudelongitude equirectangular equirect panorama",
     "angular": "angular lightprobe",
@@ -16,6 +18,7 @@ _OTHER_NAMES = {
 _BY_NAME = {name: layout for layout, names in _OTHER_NAMES.items() for name in names.split()}
 
 
+@also_takes(TEXT)
 def _usual_name(name: Any) -> Any:
     return _BY_NAME.get(re.sub(r"[-_/ ]|cube|map", "", name.lower()), name) if isinstance(name, str) else name
 

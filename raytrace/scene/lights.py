@@ -12,6 +12,8 @@ from raytrace.scene.photometry import Photometry
 from raytrace.scene.problems import Conflict, shown
 from raytrace.scene.transforms import Doubles, unit
 from raytrace.scene.values import (
+    NUMBER,
+    NUMBERS,
     AnyCase,
     Direction,
     FileName,
@@ -21,15 +23,18 @@ from raytrace.scene.values import (
     Size2,
     Table,
     Vector,
+    also_takes,
     is_number,
     list_of,
 )
 
 
+@also_takes(NUMBER)
 def _about_y(turn: Any) -> Any:
     return (0, turn, 0) if is_number(turn) else turn
 
 
+@also_takes(NUMBERS)
 def _as_rows(values: Any) -> Any:
     return [values] if isinstance(values, list | tuple) and values and is_number(values[0]) else values
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator
 
 from raytrace.scene.problems import shown
-from raytrace.scene.values import Matrix, Number, is_number
+from raytrace.scene.values import ROWS, Matrix, Number, also_takes, is_number
 
 _LEEWAY = 2e-3
 """A rotation that was printed with three decimals is this far from one."""
@@ -20,6 +20,7 @@ def _numbers(value: Any, count: int) -> list[float] | None:
     return items if all(map(is_number, items)) else None
 
 
+@also_takes(ROWS)
 def _from_matrix(value: Any) -> Any:
     if _numbers(value, 4):
         return _numbers(value, 4)
@@ -37,6 +38,7 @@ def _in_focus(values: tuple[float, ...]) -> tuple[float, ...]:
     return values
 
 
+@also_takes({"type": "object", "properties": {"rvec": {"type": "array"}, "tvec": {"type": "array"}}})
 def _from_vectors(value: Any) -> Any:
     if not isinstance(value, dict):
         return value

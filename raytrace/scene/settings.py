@@ -8,6 +8,7 @@ from raytrace.scene.color import Color
 from raytrace.scene.problems import Conflict, shown
 from raytrace.scene.values import (
     SMALLEST,
+    TEXT,
     AnyCase,
     FileName,
     Flag,
@@ -17,6 +18,7 @@ from raytrace.scene.values import (
     Positive,
     Table,
     Whole,
+    also_takes,
     is_number,
     list_of,
 )
@@ -63,6 +65,7 @@ class Plate(Table):
     """It is scaled to the picture, whose proportions it must have."""
 
 
+@also_takes(TEXT)
 def _name_as_plate(value: Any) -> Any:
     return {"file": value} if isinstance(value, str) and not value.startswith("#") else value
 

@@ -1,7 +1,8 @@
 """The base of every table, and the kinds of value that tables share."""
 
 import math
-from typing import Annotated, Any, ClassVar, Self, TypeGuard
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Self, TypeGuard, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -11,6 +12,11 @@ from raytrace.scene.problems import Conflict, UnknownKey, shown
 LARGEST = 1e12
 SMALLEST = 1e-12
 MAX_SIDE = 65_500
+NUMBER, TEXT = {"type": "number"}, {"type": "string"}
+NUMBERS = {"type": "array", "items": NUMBER}
+ROWS = {"type": "array", "items": NUMBERS}
+
+Function = TypeVar("Function")
 
 
 class Table(BaseModel):
@@ -60,6 +66,16 @@ class Table(BaseModel):
         return self
 
 
+def also_takes(*schemas: Mapping[str, Any]) -> Callable[[Function], Function]:
+    """Marks a validator with the other spellings that it accepts, in JSON Schema."""
+
+    def mark(validator: Function) -> Function:
+        vars(validator)["spellings"] = schemas
+        return validator
+
+    return mark
+
+
 def is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -67,6 +83,7 @@ def is_number(value: Any) -> TypeGuard[float]:
 def list_of(count: int, items: str = "numbers", *, or_one: bool = False) -> BeforeValidator:
     """Checks the length of a list. With `or_one`, a lone number stands for every item."""
 
+    @also_takes(*[NUMBER] * or_one)
     def check(value: Any) -> Any:
         if or_one and is_number(value):
             return (value,) * count
@@ -104,6 +121,7 @@ def _no_zero(vector: tuple[float, ...]) -> tuple[float, ...]:
     return vector
 
 
+@also_takes(ROWS)
 def _affine_rows(rows: Any) -> Any:
     is_grid = isinstance(rows, list | tuple) and all(isinstance(row, list | tuple) and len(row) == 4 for row in rows)
     if not is_grid or len(rows) not in (3, 4):
