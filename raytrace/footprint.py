@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from raytrace.formats.limits import texel_bytes
 from raytrace.scene.assets import Mesh
 from raytrace.scene.description import Scene
 from raytrace.scene.instances import Instances
-from raytrace.scene.objects import Box, Cylinder, Disk, Sphere
+from raytrace.scene.objects import tessellated_triangles
 
 # In bytes. The tests hold them to what packing gives.
 _TABLES = 1_700_000
@@ -35,7 +36,7 @@ def estimated_bytes(scene: Scene, instances: Sequence[Instances]) -> dict[str, i
     width, height = scene.description.image.size
     parts = {
         "geometry": _geometry(instances),
-        "textures": sum(map(_texture, textures.values())),
+        "textures": sum(map(texel_bytes, textures.values())),
         "probes": sum(probe.nbytes + 4 * min(probe[..., 0].size, _MOST_PROBE_CELLS) for probe in probes.values()),
         "tables": _TABLES + sum(brdfs.values()) + _MATERIAL * sum(len(inner.description.materials) for inner in scenes),
         "film": _PIXEL * width * height,
@@ -49,18 +50,8 @@ def scenes_within(scene: Scene) -> list[Scene]:
 
 
 def triangles_of(each: Instances) -> int:
-    """Of one of them. Round shapes without `segments` are exact, and have none."""
-    if each.mesh:
-        return len(each.mesh.triangles)
-    segments = getattr(each.thing, "segments", None) or 0
-    match each.thing:
-        case Sphere():
-            return 2 * segments * (max(segments // 2, 2) - 1)
-        case Cylinder(capped=capped):
-            return (4 if capped else 2) * segments
-        case Disk():
-            return segments
-    return (12 if isinstance(each.thing, Box) else 2) * segments**2
+    """Of one of them."""
+    return len(each.mesh.triangles) if each.mesh else tessellated_triangles(each.thing)
 
 
 def _geometry(instances: Sequence[Instances]) -> int:
@@ -89,9 +80,3 @@ def _glowing(each: Instances) -> int:
     if glows.any() and each.mesh and each.mesh.parts is not None:
         return int(glows[each.mesh.parts].sum())
     return triangles_of(each) if glows[0] else 0
-
-
-def _texture(pixels: np.ndarray) -> int:
-    """Bytes are packed four to a texel. Anything wider becomes floats, and grey is spread over RGBA."""
-    height, width, channels = pixels.shape
-    return height * width * (4 if pixels.dtype == np.uint8 else 12 if channels == 3 else 16)

@@ -150,10 +150,10 @@ def batch(
             check_writable_as(path, what, DISPLAY_SUFFIXES)
     check_keys(jobs, common, memory)
     watch = Watch(progress or (lambda _: None), stop or (lambda: False))
-    local = Local(device, threads, watch, window, checkpoint_seconds, resume)
+    local = Local(device, threads, watch, window, checkpoint_seconds, resume, force)
     return Batch(
         jobs,
-        Run(local, cluster, memory, Manifest(record) if record else None, bit_depth, strict, force),
+        Run(local, cluster, memory, Manifest(record) if record else None, bit_depth, strict),
         page,
         movies,
         warnings,

@@ -21,6 +21,7 @@ SUFFIXES = (".csv", ".tsv")
 _OWN_COLUMNS = ("scene", "name", "output")
 _REMARKS = re.compile("#.*|notes?|comments?|remarks?|description", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
+_DECIMAL_POINT = re.compile(r"[-+]?[0-9]*\.[0-9]+")
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+"
 _COUNTS = ("render.spp", "render.seed", "render.max_bounces")
 
@@ -31,7 +32,9 @@ def order_from_sheet(path: Path) -> Order:
         raise InputError(path, None, "has no job; it needs a row of column names and a row for each job")
     (first, header), *lines = lines
     keys = _keys(header, path, first)
-    has_commas = delimiter != "," and any(_DECIMAL_COMMA.fullmatch(cell) for _, cells in lines for cell in cells)
+    everything = [cell for _, cells in lines for cell in cells]
+    has_points = any(_DECIMAL_POINT.fullmatch(cell) and not re.fullmatch(_GROUPED % r"\.", cell) for cell in everything)
+    may_group = delimiter != "," and (any(map(_DECIMAL_COMMA.fullmatch, everything)) or not has_points)
     rows = []
     for number, cells in lines:
         given: dict[str, Any] = {}
@@ -41,7 +44,7 @@ def order_from_sheet(path: Path) -> Order:
                 if cell and not name:
                     raise ValueError(f"{shown(cell)} is under no name; a value with a {delimiter!r} in it needs quotes")
                 if cell and (key := keys[column]):
-                    given[key] = _value(key, cell, delimiter, has_commas)
+                    given[key] = _value(key, cell, delimiter, may_group)
         if given:
             if "scene" not in given:
                 raise InputError(path, f"line {number}", "names no scene")
@@ -63,12 +66,15 @@ def _lines(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
     if delimiter not in ",;\t|":
         raise InputError(path, None, f"cannot be split at {delimiter!r}; use commas, semicolons or tabs")
     body = text.replace(header, "", 1) if hint else text
-    reader, lines = csv.reader(io.StringIO(body.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True), []
+    reader, lines = (
+        csv.reader(io.StringIO(body.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True),
+        list[tuple[int, list[str]]](),
+    )
     if body.count('"') % 2:
         raise InputError(path, f"line {body.count(chr(10), 0, body.rindex(chr(34))) + 1}", "a quote is not closed")
     try:
         for cells in _stripped(reader):
-            if any(cells) and not _is_comment(cells[0]):
+            if any(cells) and not (_is_comment(cells[0]) and not (lines and any(cells[1:]))):
                 lines.append((reader.line_num, cells))
             if len(lines) > MOST_JOBS + 1:
                 raise InputError(path, None, f"has more than {MOST_JOBS:,} jobs")
@@ -113,12 +119,12 @@ def _key(name: str) -> str:
     )
 
 
-def _value(key: str, cell: str, delimiter: str, has_commas: bool) -> Any:
+def _value(key: str, cell: str, delimiter: str, may_group: bool) -> Any:
     if key in _OWN_COLUMNS or is_choice(key) or (names_a_file(key) and key != "image.background"):
         return cell
     if cell.lower() in ("true", "false"):
         return cell.lower() == "true"
-    for sign, is_doubtful in (".", has_commas), (",", delimiter == ","):
+    for sign, is_doubtful in (".", may_group), (",", delimiter == ","):
         if (is_doubtful or key in _COUNTS) and re.fullmatch(_GROUPED % re.escape(sign), cell):
             raise ValueError(f"{shown(cell)} could be thousands or decimals; write it without grouping")
     cell = cell.replace("\N{MINUS SIGN}", "-")

@@ -139,7 +139,7 @@ def fields_of(row: Row, index: int, parameters: Settings, settings: Settings, ke
     camera = settings.get("camera")
     built_in = {"scene": scene_name(row), "index": index, "name": row.name or scene_name(row)}
     built_in |= {"frame": parameters.get("frame", 0), "camera": camera if isinstance(camera, str) else "default"}
-    return {"seed": settings.get("render.seed", 0)} | words | values | built_in
+    return ({"seed": settings["render.seed"]} if "render.seed" in settings else {}) | words | values | built_in
 
 
 def jobs_of(orders: Sequence[Order], cameras_of: Cameras, default_output: bool) -> list[Job]:

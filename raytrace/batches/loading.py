@@ -16,6 +16,7 @@ from raytrace.formats.readers import is_imported
 from raytrace.formats.staging import framed_steadily, middle_of
 from raytrace.memory import Same, remembered
 from raytrace.scene.animation import Track
+from raytrace.scene.camera import Camera
 from raytrace.scene.description import NAMED_TABLES, Scene
 from raytrace.scene.instances import instances_of
 from raytrace.scene.problems import dotted
@@ -62,7 +63,9 @@ def scene_of(job: Job) -> tuple[Scene, bool]:
     scene, pivot, camera = load(source, settings), None, Settings()
     if shot and is_model(scene.source) and not scene.description.cameras and not _VIEW_KEYS & settings.keys():
         camera, pivot = _steady_view(source, settings, shot)
-        settings = layered({f"camera.{key}": value for key, value in camera.items()}, settings)
+        kind = scene.description.camera.type
+        fitting = {key: value for key, value in camera.items() if kind in Camera.only_for.get(key, (kind,))}
+        settings = layered({f"camera.{key}": value for key, value in fitting.items()}, settings)
         scene = load(source, settings)
     if shot and shot.angle is not None:
         scene = load(source, layered(settings, _turned(scene, shot.angle, pivot)))

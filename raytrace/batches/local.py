@@ -19,6 +19,8 @@ class Local:
     preview: Path | None
     checkpoint_seconds: float | None
     resume: bool
+    force: bool
+    _leftover: Path | None = None
 
     def start(self) -> None:
         """A device that is missing is no fault of one job."""
@@ -27,21 +29,32 @@ class Local:
         choose_device(self.device)
 
     def render(self, scene: Scene, output: Path | None) -> Result:
-        """An interrupted job always goes on from its checkpoint, unless it has changed since."""
         from raytrace.rendering.renderer import Renderer
 
-        is_kept = self.resume or self.checkpoint_seconds is not None
-        checkpoint = None
-        if output:
-            checkpoint = Checkpoint(checkpoint_of(output), scene, self.checkpoint_seconds, is_kept=is_kept)
-            with contextlib.suppress(InputError):
-                checkpoint.load()
+        checkpoint = self._checkpoint(scene, output) if output else None
         preview = Preview(self.preview, scene.description.image) if self.preview else None
         watch = replace(self.watch, preview=preview, checkpoint=checkpoint)
         return Renderer(scene, self.device, self.threads, watch.report).render(watch)
 
-    def tidy(self, output: Path, result: Result) -> None:
-        """Once the picture is safe."""
-        if result.resumed_spp and not self.resume and self.checkpoint_seconds is None:
+    def _checkpoint(self, scene: Scene, output: Path) -> Checkpoint:
+        """An unfinished job always goes on, and with `resume` a finished one; but never from beyond its own goal."""
+        is_kept, render = self.resume or self.checkpoint_seconds is not None, scene.description.render
+        checkpoint = Checkpoint(checkpoint_of(output), scene, self.checkpoint_seconds, is_kept=is_kept)
+        with contextlib.suppress(InputError):
+            checkpoint.load()
+        if earlier := checkpoint.earlier:
+            is_beyond = earlier["spp"] > render.spp or (earlier["noise_target"] or 0) < (render.noise_target or 0)
+            is_other = earlier["is_finished"] or (earlier["spp"], earlier["noise_target"]) != (
+                render.spp,
+                render.noise_target,
+            )
+            if self.force or is_beyond or (is_other and not self.resume):
+                checkpoint.state = None
+        self._leftover = checkpoint.path if earlier and not (earlier["is_kept"] or is_kept) else None
+        return checkpoint
+
+    def tidy(self) -> None:
+        """Once the picture is safe, a checkpoint that nobody asked to keep can go."""
+        if self._leftover:
             with contextlib.suppress(OSError):
-                checkpoint_of(output).unlink()
+                self._leftover.unlink()

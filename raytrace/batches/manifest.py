@@ -33,7 +33,7 @@ class Manifest:
 
     def __init__(self, path: Path) -> None:
         self.path, self._journal = path, path.with_name(f"{path.name}.journal")
-        self._folder = Path(os.path.realpath(path.parent))
+        self._folder = Path(os.path.normpath(path.absolute().parent))
         self._jobs: dict[str, str] = {}
         """By first output. They are kept as text, which takes a tenth of the memory."""
         self._inputs: dict[str, dict[str, Any]] = {}
@@ -64,16 +64,20 @@ class Manifest:
                     yield _checked(json.loads(line))
 
     def name_of(self, path: Path) -> str:
-        return f"{self._folder_name(path.parent)}/{path.name}".removeprefix("./")
+        """Links are not followed, so that one which is pointed elsewhere counts as a change."""
+        return f"{self._folder_name(path.absolute().parent)}/{path.name}".removeprefix("./")
 
     def _relative(self, folder: Path) -> str:
-        real = os.path.realpath(folder)
         with contextlib.suppress(ValueError):  # It is on another drive.
-            return Path(os.path.relpath(real, self._folder)).as_posix()
-        return Path(real).as_posix()
+            return Path(os.path.relpath(folder, self._folder)).as_posix()
+        return folder.as_posix()
 
     def path_of(self, name: str) -> Path:
-        return self._folder / name
+        return Path(os.path.normpath(self._folder / name))
+
+    def doubt_inputs(self) -> None:
+        """They are looked at once in each run."""
+        self._verdicts.clear()
 
     def entry(self, output: Path) -> Entry | None:
         return json.loads(self._jobs.get(self.name_of(output), "null"))
@@ -116,7 +120,7 @@ class Manifest:
         self._inputs |= news
         self.update(entry)
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
+            self._journal.parent.mkdir(parents=True, exist_ok=True)
             with self._journal.open("ab", buffering=0) as journal:
                 journal.write(f"\n{json.dumps({'inputs': news, 'jobs': [entry]}, default=repr)}".encode())
         except OSError as error:

@@ -55,6 +55,11 @@ class Order:
         for name in (each.name for each in fields(self) if each.name != "rows"):
             own, value = getattr(self, name), getattr(other, name)
             given[name] = layered(own, value) if isinstance(own, dict) else own if value is None else value
+        for key, value in other.settings.items():
+            if key in self.sweep and key not in other.sweep:
+                given["sweep"][key] = [value] * (len(self.sweep[key]) if given["zipped"] else 1)
+            if key in self.random and key not in other.random:
+                given["random"][key] = Distribution("choice", [value])
         return replace(
             self, rows=[replace(row, output=()) for row in self.rows] if other.output else self.rows, **given
         )
@@ -135,7 +140,7 @@ def order_of(given: Mapping[str, Any], file: Path | None = None) -> Order:
     for name, check in (AXES | {"output": lambda value: patterns_of(value, folder) or None}).items():
         if given.get(name) is not None:
             with blamed(file, name):
-                keywords[name] = check(given[name])
+                keywords[name] = check(given[name].tolist() if hasattr(given[name], "tolist") else given[name])
     tables = {kind: checked_table(kind, given.get(kind) or {}, file) for kind in TABLES}
     keywords["defaults" if file else "settings"] = tables.pop("set")
     return Order(**keywords, **tables)  # type: ignore[arg-type]

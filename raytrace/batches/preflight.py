@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -12,10 +13,12 @@ from raytrace.batches.loading import load
 from raytrace.batches.orders import Order, Source
 from raytrace.batches.settings import Settings
 from raytrace.errors import InputError, NoSuchKeyError
+from raytrace.image.passes import CHANNELS
 from raytrace.image.write import output_suffix
 from raytrace.memory import Memory
 
 _SCENES_TRIED = 3
+_PASS_FILE = re.compile(rf"(.*)\.({'|'.join(CHANNELS)})(\.png|\.npy)", re.DOTALL)
 
 
 def check_files(jobs: Sequence[Job], others: Iterable[tuple[str, Path]]) -> None:
@@ -32,6 +35,12 @@ def check_files(jobs: Sequence[Job], others: Iterable[tuple[str, Path]]) -> None
             raise InputError(repr(str(path)), None, "a file's name cannot hold a null character")
         if (first := writers.setdefault(identity(path), writer)) != writer:
             raise InputError(path, None, f"both {first} and {writer} would write it; add a field such as {{index}}")
+    for real, writer in writers.items():
+        name = _PASS_FILE.fullmatch(real)
+        if name and (owner := writers.get(name[1] + name[3], writer)) != writer:
+            raise InputError(
+                real, None, f"{writer} would write it, and it is the name of the {name[2]} pass of {owner}"
+            )
     for path in {path.suffix: path for job in jobs for path in job.outputs}.values():
         output_suffix(path)
     for scene in {job.scene for job in jobs if job.scene and "\0" not in str(job.scene)}:

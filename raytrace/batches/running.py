@@ -1,6 +1,7 @@
 """Takes a batch through its jobs."""
 
 import contextlib
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from raytrace.batches.jobs import Job
 from raytrace.batches.loading import scene_of
 from raytrace.batches.local import Local
 from raytrace.batches.manifest import Entry, Manifest, digest_of
+from raytrace.batches.settings import names_a_file, table_of
 from raytrace.cluster import ClusterRequest
 from raytrace.errors import InputError, RaytraceError
 from raytrace.formats.digest import content_hash, settings_of
@@ -56,11 +58,14 @@ class Run:
     manifest: Manifest | None
     bit_depth: Literal[8, 16]
     strict: bool
-    force: bool
+    _inputs: set[Path] = field(default_factory=set)
+    """Of all jobs so far."""
 
     def results(self, jobs: Sequence[Job]) -> Iterator[JobResult]:
         """It ends early if told to stop."""
         local, pool = self.local, None
+        if self.manifest:
+            self.manifest.doubt_inputs()
         with contextlib.ExitStack() as stack:
             for job in jobs:
                 if local.watch.stop():
@@ -97,8 +102,9 @@ class Run:
         self._check_warnings(scene.warnings)
         if image.denoise and (self.cluster.split or not self.cluster):
             check_denoiser(scene.source)
+        self._inputs |= {Path(os.path.normpath(path)) for path in ticket.inputs.files}
         for output in outputs:
-            check_is_no_input(output, *ticket.inputs.files)
+            check_is_no_input(output, *ticket.inputs.files, *self._inputs & {Path(os.path.normpath(output.absolute()))})
             check_output(output)
         check_outputs(outputs, image.passes if outputs else ())
         return replace(scene, load_seconds=time.perf_counter() - started)
@@ -122,7 +128,7 @@ class Run:
             facts = {key: record[key] for key in ("seed", "spp", "noise", "time", "size", "cameras", "scene_hash")}
             entry = self._entry(ticket, "rendered", result.seconds) | facts | {"warnings": warnings}
             self.manifest.add(entry, [*dict.fromkeys(file for each in saved for file in each.files)], ticket.inputs)
-            self.local.tidy(job.outputs[0], result)
+            self.local.tidy()
         return JobResult(job, "rendered", result, warnings=warnings)
 
     def _fail(self, ticket: _Ticket, error: Exception) -> JobResult:
@@ -160,13 +166,19 @@ class Run:
         elif isinstance(source, Path):
             source = self.manifest.name_of(source)
         outputs, angle = [self.manifest.name_of(each) for each in job.outputs], job._shot and job._shot.angle
-        return digest_of([source, sorted(job._settings.items()), angle, outputs, self.bit_depth])
+        # The order of two keys matters only within one table.
+        settings = sorted(job._settings.items(), key=lambda item: table_of(item[0]))
+        names_files = any(names_a_file(key) or isinstance(value, dict) for key, value in settings)
+        here = self.manifest.name_of(Path("_")) if names_files or isinstance(job._row.source, dict) else None
+        return digest_of([source, settings, here, angle, outputs, self.bit_depth])
 
     def _is_done(self, job: Job) -> bool:
-        if self.force or not (self.manifest and job.outputs and (entry := self.manifest.entry(job.outputs[0]))):
+        if self.local.force or not (self.manifest and job.outputs and (entry := self.manifest.entry(job.outputs[0]))):
             return False
         is_same = entry.get("status") == "rendered" and entry.get("key") == self._key(job)
-        if not is_same or entry.get("framed_for") not in (None, job._shot and list(job._shot.times)):
+        if not is_same or (self.strict and entry.get("warnings")):
+            return False
+        if entry.get("framed_for") not in (None, job._shot and list(job._shot.times)):
             return False
         if is_current := self.manifest.is_current(entry):
             self.manifest.update(entry | self._place(job))

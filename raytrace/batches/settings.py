@@ -8,7 +8,7 @@ from raytrace.formats.choices import Choices
 from raytrace.formats.request import Parts
 from raytrace.formats.scene_syntax import plain
 from raytrace.formats.shorthands import OPTION_KEYS, parse_crop, parse_names, parse_size
-from raytrace.scene.description import Description
+from raytrace.scene.description import NAMED_TABLES, Description
 from raytrace.scene.problems import dotted, shown, suggestion
 
 Settings = dict[str, Any]
@@ -41,6 +41,11 @@ def is_choice(key: str) -> bool:
 
 def names_a_file(key: str) -> bool:
     return key in ("env", "image.mask", "image.background") or key.endswith(".file")
+
+
+def table_of(key: str) -> tuple[str, ...]:
+    parts = parse_key(key)
+    return parts[: 2 if parts[0] in (*NAMED_TABLES, "cameras") else 1]
 
 
 def value_of(key: str, value: Any) -> Any:

@@ -23,8 +23,11 @@ def show(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        # Or Python would try again as it ends.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise OutputError(f"stdout: cannot be written: {error.strerror}") from error
 
 
 def save_all(save: Callable[[Path], object], outputs: Iterable[Path]) -> None:

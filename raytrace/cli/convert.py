@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from raytrace.cli.console import report_warnings, say
+from raytrace.cli.console import report_warnings, say, show
 from raytrace.cli.options import load_with, scene_options
 from raytrace.formats.paths import unzipped
 
@@ -40,5 +40,5 @@ def convert(source: Path, output: Path | None, as_json: bool, quiet: bool, stric
         say(f"Saved {output}" + (f", with {count} file{'s' * (count > 1)} in {outputs[1].parent}" if count else ""))
     if as_json:
         seconds = {"load": scene.load_seconds, "total": time.perf_counter() - started}
-        click.echo(json.dumps({"outputs": list(map(str, outputs)), "warnings": warnings, "seconds": seconds}))
+        show(json.dumps({"outputs": list(map(str, outputs)), "warnings": warnings, "seconds": seconds}))
     return 0

@@ -3,6 +3,8 @@
 import signal
 from types import FrameType
 
+_SIGNALS = signal.SIGINT, signal.SIGTERM
+
 
 class Interrupts:
     """Until `defer`, Ctrl-C ends the process at once: nothing is there to save, and the compiler cannot be unwound."""
@@ -10,13 +12,14 @@ class Interrupts:
     def __init__(self) -> None:
         self.received = False
         self._is_deferred = False
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
 
     def defer(self) -> None:
         """From now on the launch in hand ends, and the picture so far is saved."""
         if not self._is_deferred:
             self._is_deferred = True
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in _SIGNALS:
                 signal.signal(number, self._note)
 
     def _note(self, number: int, frame: FrameType | None) -> None:

@@ -1,5 +1,6 @@
 """The `raytrace` command."""
 
+import signal
 import sys
 
 import click
@@ -32,6 +33,8 @@ for _command in (examples, devices, schema, completion):
 
 
 def main() -> None:
+    # As Ctrl-C does, so that a file half written is taken back.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         status = raytrace.main(prog_name="raytrace", standalone_mode=False)
     except click.ClickException as error:

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from raytrace import Progress
 
 _LOG_SECONDS = 10
-_FIRST_RUN = "Compiling the kernels for this device, which takes up to half a minute. Later runs reuse them."
+_COMPILING = "Compiling the kernels for this device, which takes up to half a minute."
+_KEPT = "Later runs reuse them."
+_NOT_KEPT = "There is no folder to keep them in; set RAYTRACE_CACHE to one that can be written."
 
 
 class ProgressDisplay:
@@ -26,7 +28,9 @@ class ProgressDisplay:
             self._device = progress.device
             say(f"Device: {progress.device}")
         elif progress.stage == "compiling":
-            say(_FIRST_RUN)
+            from raytrace.kernels.devices import active_cache
+
+            say(f"{_COMPILING} {_KEPT if active_cache() else _NOT_KEPT}")
         elif progress.stage == "rendering" and (progress.done == 0 or not self._started):
             self._started = self._logged = now
         elif progress.stage == "rendering":

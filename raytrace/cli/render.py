@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 import raytrace
-from raytrace.cli.console import EXIT_INTERRUPTED, report_warnings, save_all, say
+from raytrace.cli.console import EXIT_INTERRUPTED, report_warnings, save_all, say, show
 from raytrace.cli.interrupts import Interrupts
 from raytrace.cli.options import (
     FILE,
@@ -118,7 +118,7 @@ def render(
         met = ", which meets the target" * (result.stopped_by == "noise_target")
         say(f"{outcome} {', '.join(map(str, outputs))}: {effort}{noise}{met}")
     if as_json:
-        click.echo(json.dumps(_summary(result, outputs, time.perf_counter() - started)))
+        show(json.dumps(_summary(result, outputs, time.perf_counter() - started)))
     return EXIT_INTERRUPTED if result.interrupted else 0
 
 

@@ -23,6 +23,11 @@ def connect(request: ClusterRequest, threads: int | None, stack: ExitStack) -> A
     stack.enter_context(warnings.catch_warnings())
     # Assets go by way of the scheduler on purpose: data that is scattered is lost with its worker.
     warnings.filterwarnings("ignore", "Sending large graph")
+    if request.workers or isinstance(request.scheduler, str):
+        # A lost connection is reported as one error, and not as their tracebacks.
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
     if request.workers:
         return stack.enter_context(distributed.Client(_local(request.workers, threads, stack), set_as_default=False))
     if not isinstance(request.scheduler, str):

@@ -1,6 +1,7 @@
 """Hands scenes to workers, and collects their pictures."""
 
 import contextlib
+import math
 import pickle
 import queue
 import time
@@ -88,6 +89,9 @@ class Pool:
         (parcel, bulk), passes = parcel_of(scene), needed_passes(scene.description)
         assets = [remembered(("future", Same(self), key), partial(self._send, key, each)) for key, each in bulk.items()]
         parts = parts_of(scene.description, split or self._request.split or 1)
+        if limit := scene.description.render.time_limit:
+            turns = math.ceil(len(parts) / max(len(self._workers), 1))
+            parts = [part | {"time_limit": limit / turns} for part in parts]
         picture = _Picture(ticket, scene, [part["seed"] for part in parts])
         for number, part in enumerate(parts):
             own = passes & FILM_PASSES if number else passes

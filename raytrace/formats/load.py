@@ -11,6 +11,7 @@ from typing import Any
 from raytrace.errors import InputError
 from raytrace.formats.asset_store import AssetStore
 from raytrace.formats.choices import ENVIRONMENT, NO_CHOICES, Choices
+from raytrace.formats.limits import excesses
 from raytrace.formats.overrides import Override, apply_overrides, covers, parse_overrides
 from raytrace.formats.readers import MODEL_SUFFIXES, NATIVE_SUFFIXES, read_scene_file, scene_suffix
 from raytrace.formats.request import Request
@@ -166,6 +167,8 @@ def _build(origin: Origin, source: Path | None, changes: Mapping[str, object] | 
 
     store = AssetStore(origin, source, overrides)
     assets = read_assets(description, store)
+    for key, cause in excesses(description, assets):
+        raise InputError(source, key, cause)
     if description.render.integrator == "simple" and (place := next(sizeless_lights(description, assets), None)):
         raise InputError(source, place, "the simple integrator cannot find a light that has no size; use path")
     warnings += store.warnings

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import tempfile
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -126,7 +127,10 @@ def start(device: Device) -> None:
         # It gains 1%, and lets rays slip between triangles.
         "fast_math": False,
         "offline_cache": _cache is not None,
-        "offline_cache_file_path": str(_cache or ""),
+        # Taichi tidies this folder as it ends, even if it keeps nothing there.
+        "offline_cache_file_path": str(
+            _cache or Path(tempfile.gettempdir(), f"raytrace-no-cache-{os.urandom(8).hex()}")
+        ),
         "unrolling_limit": 0,
         "log_level": ti.CRITICAL,
         # It is part of the cache key, so --threads sets the number of workers in a launch instead.

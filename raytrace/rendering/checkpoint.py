@@ -52,7 +52,8 @@ class Checkpoint:
         self.path, self._scene, self._interval, self.is_kept = path, scene, interval, is_kept
         self._saved: float | None = None
         self.state: State | None = None
-        self.earlier_seconds = 0.0
+        self.earlier: Mapping[str, Any] = {}
+        """Of the file that was there: `spp`, `noise_target`, `is_finished`, `is_kept` and `seconds`."""
         self.warnings: tuple[str, ...] = ()
         if is_kept:
             check_writable(path)
@@ -65,7 +66,7 @@ class Checkpoint:
             with zipfile.ZipFile(self.path) as archive:
                 header = json.loads(_array(archive, _HEADER).tobytes())
                 self._check(header)
-                self.state, self.earlier_seconds = _filled(header["state"], archive), float(header["seconds"])
+                self.state = _filled(header["state"], archive)
         except (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
             raise self.refusal("is damaged, or is no checkpoint") from None
 
@@ -74,12 +75,17 @@ class Checkpoint:
             raise InputError(
                 self.path, None, f"its version, {version}, is newer than this program reads; upgrade raytrace"
             )
+        self.earlier = {key: header[key] for key in ("spp", "noise_target", "is_finished", "is_kept", "seconds")}
         if header["scene_hash"] != content_hash(self._scene):
             key = difference(header["settings"], json.loads(json.dumps(settings_of(self._scene.description))))
             raise self.refusal(f"the scene has changed since it was saved{f', in {key}' if key else ''}")
         for name, value in _conditions(self._scene).items():
             if header["conditions"][name] != value:
                 raise self.refusal(f"the render has changed since it was saved, in {name}")
+
+    @property
+    def earlier_seconds(self) -> float:
+        return float(self.earlier["seconds"]) if self.state else 0.0
 
     def refusal(self, cause: str) -> InputError:
         return InputError(self.path, None, f"{cause}; to start afresh, delete it or do not resume")
@@ -89,7 +95,7 @@ class Checkpoint:
         if self._interval is not None and time.monotonic() - self._saved >= self._interval:
             self.save(state(), seconds)
 
-    def save(self, state: State, seconds: float) -> None:
+    def save(self, state: State, seconds: float, *, is_finished: bool = False) -> None:
         """A failure is a warning, since it must not cost the render."""
         arrays: dict[str, Any] = {}
         header = {
@@ -98,6 +104,10 @@ class Checkpoint:
             "scene_hash": content_hash(self._scene),
             "settings": settings_of(self._scene.description),
             "conditions": _conditions(self._scene),
+            "spp": self._scene.description.render.spp,
+            "noise_target": self._scene.description.render.noise_target,
+            "is_finished": is_finished,
+            "is_kept": self.is_kept,
             "seconds": self.earlier_seconds + seconds,
             "state": _hollowed(state, "state", arrays),
         }

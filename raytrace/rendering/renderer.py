@@ -144,9 +144,13 @@ class Renderer:
         outcome.stopped_by = "interrupt" if interrupted else "time_limit" if launcher.is_out_of_time else "spp"
         if checkpoint:
             if interrupted or checkpoint.is_kept:
-                checkpoint.save(launcher.state(), outcome.seconds["render"])
+                checkpoint.save(launcher.state(), outcome.seconds["render"], is_finished=not interrupted)
             outcome.resumed_spp, outcome.earlier_seconds = resumed, checkpoint.earlier_seconds
             outcome.warnings += checkpoint.warnings
+            if resumed > settings.spp:
+                outcome.warnings.append(
+                    f"{checkpoint.path}: has more than {settings.spp:,} spp already, and all are used"
+                )
         outcome.noise, outcome.dropped = film.noise() if needs_noise else None, launcher.dropped
         with outcome.timing("render") if FILM_PASSES.intersection(names) else contextlib.nullcontext():
             exposure = self._develop(film, names)

@@ -42,7 +42,7 @@ class _Writer:
         self._names: dict[type[Table], str] = {}
 
     def table(self, table: type[Table]) -> Schema:
-        properties = {}
+        properties: dict[str, Schema] = {}
         for name, field in table.model_fields.items():
             value = self._value(field.rebuild_annotation())
             # Beside a reference, other keywords do not count.

@@ -148,3 +148,16 @@ class MeshFile(Placed):
 
 SceneObject = Sphere | Rectangle | Disk | Box | Cylinder | MeshFile
 OBJECT_KINDS = Kinds("object", "shape", SceneObject)
+
+
+def tessellated_triangles(thing: SceneObject) -> int:
+    """Round shapes without `segments` are exact, and have none."""
+    segments = getattr(thing, "segments", None) or 0
+    match thing:
+        case Sphere():
+            return 2 * segments * (max(segments // 2, 2) - 1)
+        case Cylinder(capped=capped):
+            return (4 if capped else 2) * segments
+        case Disk():
+            return segments
+    return (12 if isinstance(thing, Box) else 2) * segments**2

@@ -124,6 +124,7 @@ def test_no_value_leads_out_of_the_folder(value, pattern):
         ("{color}.png", {"sweep": {"materials.matte.color": "1", "lights.sky.color": "1"}}, "write the whole key"),
         ("{scene}.png", {"sweep": {"seed": "1,2"}}, "a.png: both job 0 and job 1 would write it"),
         ("x/../{fov:.0f}.png", {"sweep": {"camera.fov": "1.1,1.2"}}, "both job 0 and job 1"),
+        ("{camera}.png", {"sweep": {"camera": "a,a.depth"}}, "the name of the depth pass of job 0"),
         ("contact_sheet.jpg", {}, "both job 0 and the contact sheet"),
         ("{index}.tiff", {}, "cannot be written"),
         ("{index}.png", {"movie": "a.gif"}, "needs frames or an orbit"),
@@ -157,6 +158,7 @@ def test_a_job_file_names_files_from_its_own_folder():
     assert [str(job.outputs[0]) for job in jobs.jobs] == [
         f"jobs/out/{name}-{fov}.png" for name in ("dim", "b") for fov in (20, 30)
     ]
+    assert names("jobs/night.toml", settings={"camera.fov": 9}) == ["jobs/out/dim-9.png", "jobs/out/b-9.png"]
     results = [each.result for each in jobs]
     assert [each.rgb.max() for each in results[1::2]] == pytest.approx([0.1, 3], rel=0.01) and results[0].spp == 4
 
@@ -230,6 +232,7 @@ def test_a_column_finds_its_material_in_any_letter_case():
         ("scene,spp\n\n,4", "line 3: names no scene"),
         ("scene,camera.position\na.json,[1,2,3]", 'line 2, column "camera.position": the value is not valid'),
         ("scene,camera.fov\na.json,22,5", 'line 2, column 3: "5" is under no name'),
+        ("scene;lights.sky.luminance\na.json;1.500\na.json;800", "could be thousands or decimals"),
         ("scene;spp\na.json;1.000", "could be thousands or decimals"),
         ('scene,name\na.json,"open\nb.json,x', "line 2: a quote is not closed"),
         ("scene,spp\n", "has no job"),

@@ -168,6 +168,37 @@ def test_an_interrupted_job_goes_on_where_it_stopped():
     assert 0 < done.result.resumed_spp < 256
 
 
+def test_a_kept_checkpoint_is_added_to_only_when_asked_and_is_never_removed():
+    def resumed(spp, **options):
+        [done] = batch(output="a.exr", settings={"spp": spp}, **options)
+        assert done.result.spp == spp
+        return done.result.resumed_spp
+
+    assert [resumed(16, checkpoint_seconds=60), resumed(32), resumed(48, resume=True)] == [0, 0, 16]
+    assert [resumed(4, resume=True), resumed(4, resume=True, force=True)] == [0, 0]
+
+
+def test_other_changes_are_seen_too():
+    for level, folder in enumerate(["one", "two"]):
+        Path(folder).mkdir()
+        Image.new("L", (1, 1), level).save(f"{folder}/t.png")
+    Path("now").symlink_to("one")
+    jobs = batch(output="a.png", settings={"materials.matte.color.file": "now/t.png"})
+    assert [jobs.run()["rendered"] for _ in range(2)] == [1, 0]
+    Path("now").unlink()
+    Path("now").symlink_to("two")
+    assert jobs.run()["rendered"] == 1
+    whole, part = {"materials.matte": MATTE["matte"]}, {"materials.matte.color": 0.9}
+    assert statuses(output="b.png", settings=whole | part) + statuses(output="b.png", settings=part | whole) == "rr"
+    assert statuses({}, "dark.png") + statuses({}, "dark.png", strict=True) == "rf"
+
+
+def test_no_job_overwrites_what_an_earlier_one_read():
+    Image.new("L", (1, 1)).save("skin.png")
+    Path("jobs.csv").write_text("scene,name,materials.matte.color.file\na.json,first,skin.png\na.json,skin,\n")
+    assert statuses("jobs.csv", "{name}.png") == "rf" and Image.open("skin.png").size == (1, 1)
+
+
 def test_a_file_that_is_no_manifest_is_left_alone():
     Path("manifest.json").write_text('{"name": "my web app"}')
     with pytest.raises(raytrace.InputError, match="manifest.json: is damaged, or is no manifest"):
@@ -204,6 +235,7 @@ def test_a_bare_model_is_framed_once_for_all_its_frames_and_angles():
     model.animate(node, "rotation", [0, 1], [about_z(0), about_z(120)])
     how = {"transparent": True, "size": [32, 32]}
     frames = [each.result for each in batch(model.write(), frames="0:24:12", settings=how)]
+    assert statuses(model.write(), orbit=2, settings={"camera.type": "orthographic"}) == "rr"
     assert len({str(each.record["cameras"]) for each in frames}) == 1
     for result in [*frames, *(each.result for each in batch(model.write(), orbit=5, settings=how))]:
         assert result.alpha.sum() == result.alpha[1:-1, 1:-1].sum() > 1
