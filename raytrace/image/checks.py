@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from raytrace.errors import InputError, Warn
 
 MAX_INPUT_PIXELS = 2**28
+_ALWAYS_ALLOWED = 2**25
+"""Pixels, however little data there is for them: a blank picture of 8192x4096."""
 
 
 class IgnoredMetadata(str):
@@ -20,6 +22,13 @@ def check_size(width: int, height: int, name: str | Path) -> None:
         raise InputError(name, "header", f"a size of {width}x{height} holds no pixels")
     if width * height > MAX_INPUT_PIXELS:
         raise InputError(name, "header", f"a size of {width}x{height} is over the limit of {MAX_INPUT_PIXELS:,} pixels")
+
+
+def check_growth(width: int, height: int, most: int, source: str, name: str | Path) -> None:
+    """For encodings in which a few bytes can fill any size. `source` is what bears out `most` pixels."""
+    if width * height > (limit := max(most, _ALWAYS_ALLOWED)):
+        cause = f"a size of {width}x{height} is over the limit of {limit:,} pixels for {source}"
+        raise InputError(name, "header", cause)
 
 
 def clean_floats(pixels: NDArray[np.float32], name: str | Path, warn: Warn) -> NDArray[np.float32]:

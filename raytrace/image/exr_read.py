@@ -8,10 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
-from raytrace.image.checks import check_size, clean_floats
+from raytrace.image.checks import check_growth, check_size, clean_floats
 from raytrace.image.exr_channels import choose_channels, colour_of, full_plane
 from raytrace.image.primaries import usable_primaries
 from raytrace.image.quiet import silenced
+
+_MOST_PIXELS_PER_BYTE = 1 << 14
+_MOST_PADDING = 16
+"""Pixels of the display window for each of the data window. `exr_contents` allows any: it reads crops of renders."""
 
 
 class _Window(NamedTuple):
@@ -41,7 +45,10 @@ def decode_exr(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
 
 def exr_values(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
     """Premultiplied, with any NaN or negative value left in."""
-    return _picture(_first_part(data, name, warn), name, warn)
+    part = _first_part(data, name, warn)
+    (width, height), shown = _window(part.header["dataWindow"]).size, _window(part.header["displayWindow"]).size
+    check_growth(*shown, _MOST_PADDING * width * height, f"a data window of {width}x{height}", name)
+    return _picture(part, name, warn)
 
 
 def exr_contents(
@@ -84,7 +91,9 @@ def _first_part(data: bytes, name: str | Path, warn: Warn) -> Any:
 
     headers = [part.header for part in _parts(data, name, header_only=True)]
     for header in headers:
-        check_size(*_window(header["dataWindow"]).size, name)
+        size = _window(header["dataWindow"]).size
+        check_size(*size, name)
+        check_growth(*size, _MOST_PIXELS_PER_BYTE * len(data), f"a file of {len(data):,} bytes", name)
     check_size(*_window(headers[0]["displayWindow"]).size, name)
     if headers[0].get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):
         raise InputError(name, "header", "deep EXR images cannot be read; flatten it first")

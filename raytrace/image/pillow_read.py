@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageFile, PngImagePlugin, UnidentifiedImageError
 
 from raytrace.errors import InputError, Warn
-from raytrace.image.checks import IgnoredMetadata, check_size, clean_floats
+from raytrace.image.checks import IgnoredMetadata, check_growth, check_size, clean_floats
 from raytrace.image.pillow_modes import plain_pixels, tiff_tag
 from raytrace.image.pillow_padding import check_jpeg_is_whole, check_png_is_whole, check_tiff_is_whole
 from raytrace.image.pillow_wide import is_wide_colour, wide_pixels
@@ -38,6 +38,8 @@ def pillow_values(data: bytes, kind: str, name: str | Path, warn: Warn) -> NDArr
         check_size(image.width, image.height, name)
         if kind in _MOST_PIXELS_PER_BYTE and image.width * image.height > _MOST_PIXELS_PER_BYTE[kind] * len(data):
             raise InputError(name, "header", f"{len(data):,} bytes cannot hold {image.width}x{image.height} pixels")
+        most = _MOST_PIXELS_PER_BYTE["PNG"] * len(data)
+        check_growth(image.width, image.height, most, f"a file of {len(data):,} bytes", name)
         if kind == "PNG":
             reopen().verify()
         if kind == "TIFF":

@@ -85,7 +85,7 @@ def test_primaries_are_honoured(decode):
     ("data", "cause"),
     [
         (hdr(ONE_PIXEL, "-Y 2 +X 1"), "scanline 2 of 2: the file ends early"),
-        (hdr(ONE_PIXEL, "-Y 16000 +X 16000"), "ends early"),
+        (hdr(ONE_PIXEL, "-Y 4000 +X 4000"), "ends early"),
         (hdr(ONE_PIXEL, "-Y 900000 +X 900000"), "over the limit"),
         (hdr(ONE_PIXEL, "-Y 0 +X 1"), "no pixels"),
         (hdr(ONE_PIXEL, "-Y 1 +Y 1"), "both X and Y"),
