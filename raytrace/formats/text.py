@@ -15,6 +15,7 @@ _MARKS = (
 _SAMPLE_BYTES = 4096
 # Windows-1252 leaves five codes undefined; they keep their Latin-1 meaning.
 _WINDOWS_1252 = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
+_STRAYS = {0xDC00 + code: _WINDOWS_1252[code] for code in range(128, 256)}
 
 
 def read_text(path: Path) -> str:
@@ -26,12 +27,20 @@ def decode_text(data: bytes) -> str:
     if encoding := _wide_encoding(data):
         text = data.decode(encoding, "replace").removeprefix("\ufeff")
     else:
-        data = data.removeprefix(codecs.BOM_UTF8)
         try:
-            text = data.decode("utf-8")
+            text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
+            text = _with_strays(data)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _with_strays(data: bytes) -> str:
+    """One letter pasted from another editor must not garble the rest of a UTF-8 file."""
+    valid = data.decode("utf-8", "ignore")
+    letters, strays = len(valid) - len(valid.encode("ascii", "ignore")), len(data) - len(valid.encode())
+    if letters > strays or data.startswith(codecs.BOM_UTF8):
+        return data.decode("utf-8-sig", "surrogateescape").translate(_STRAYS)
+    return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
 
 
 def is_unicode(data: bytes) -> bool:

@@ -25,6 +25,18 @@ def test_codes_that_windows_leaves_undefined_are_latin_1():
     assert decode_text(b"\x81\x80\xe9") == "\x81€é"
 
 
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        ("Grün 椅子 caf".encode() + b"\xe9", "Grün 椅子 café"),
+        ("ü".encode("utf-8-sig") + b"\xe9\xe9\xe9", "üééé"),
+        ("„Gruß“".encode("cp1252"), "„Gruß“"),  # Its last two bytes are UTF-8 by chance.
+    ],
+)
+def test_stray_bytes_in_utf_8(data, text):
+    assert decode_text(data) == text
+
+
 def test_empty_file(tmp_path):
     (tmp_path / "empty").touch()
     assert read_text(tmp_path / "empty") == ""

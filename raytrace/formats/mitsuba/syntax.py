@@ -1,5 +1,7 @@
 """An XML file as elements that know their lines."""
 
+import codecs
+import contextlib
 import re
 from pathlib import Path
 from xml.sax import SAXParseException
@@ -11,12 +13,14 @@ from defusedxml.expatreader import DefusedExpatParser
 
 from raytrace.errors import InputError
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.text import read_text
+from raytrace.formats.text import decode_text, is_unicode
+from raytrace.inputs import read_bytes
 from raytrace.scene.problems import shown
 
 MOST_NESTED = 64
 # Mitsuba allows `--` inside a comment and text before the declaration, whose encoding no longer applies.
 _UNPARSED = re.compile(r"<!--.*?(?:-->|\Z)|<\?xml\s[^<>]*\?>", re.DOTALL)
+_DECLARED = re.compile(rb"""\s*<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.-]+)""")
 
 
 class _Builder(ContentHandler):
@@ -36,8 +40,19 @@ class _Builder(ContentHandler):
         self.open.pop()
 
 
+def _text(path: Path) -> str:
+    """Editors save as Unicode and leave the declaration as it was, so it counts only for other bytes."""
+    data = read_bytes(path)
+    if (declared := _DECLARED.match(data)) and not is_unicode(data):
+        with contextlib.suppress(LookupError, ValueError):
+            # Whoever declares Latin-1 means Windows-1252, which is tried anyway.
+            if (name := codecs.lookup(declared[1].decode()).name) != "iso8859-1":
+                data = data.decode(name).encode()
+    return decode_text(data)
+
+
 def parse_xml(path: Path) -> Element:
-    text = _UNPARSED.sub(lambda match: "\n" * match[0].count("\n"), read_text(path))
+    text = _UNPARSED.sub(lambda match: "\n" * match[0].count("\n"), _text(path))
     if not text.strip():
         raise InputError(path, None, "the file is empty")
     parser = DefusedExpatParser()

@@ -38,6 +38,23 @@ def test_includes_share_ids_and_search_paths(load, tmp_path):
     assert [thing.material for thing in scene.description.objects.values()] == ["paint", "later"]
 
 
+@pytest.mark.parametrize(
+    ("declared", "encoding", "name"),
+    [
+        ("Shift_JIS", "shift_jis", "椅子"),
+        ("windows-1251", "cp1251", "Стул"),
+        ("windows-1251", "utf-8", "Стул"),
+        ("ISO-8859-1", "cp1252", "Œil"),
+        ("unknown", "cp1252", "é"),
+        ("zlib", "cp1252", "é"),
+    ],
+)
+def test_a_declared_encoding(tmp_path, declared, encoding, name):
+    text = f'<?xml version="1.0" encoding="{declared}"?><scene><shape type="cube" id="{name}"/></scene>'
+    (tmp_path / "a.xml").write_bytes(text.encode(encoding))
+    assert list(raytrace.load(tmp_path / "a.xml").description.objects) == [name]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
 def test_text_is_read_however_it_was_saved(tmp_path, encoding):
     text = '\r\n<?xml version="1.0" encoding="utf-8"?>\r\n<!-- a -- b --><scene><shape type="cube" id="é"/></scene>'
