@@ -19,9 +19,12 @@ from raytrace.scene.values import Table
 
 MAX_DEPTH = 32
 _TOML_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
+_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"(?:\\.|[^"\\\n])*"|'[^'\n]*')[ \t]*){{{MAX_DEPTH + 1}}}""")
+# A string matches even if it is not closed, or the search would start again at each quote inside it.
 _TOML_TOKEN = re.compile(
-    r'"""(?:\\.|[^\\])*?"{3,5}|"(?:\\.|[^"\\\n])*"|'
-    r"'''.*?'{3,5}|'[^'\n]*'|#[^\n]*|"
+    r'"""(?:\\.?|[^\\])*?(?:"{3,5}|\Z)|"(?:\\.|[^"\\\n])*"?|'
+    r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*|"
+    rf"(?P<deep>{_DEEP_KEY.pattern})|"
     r"(?P<word>[\w\u0300-\u036f\u0900-\u0eff-]+)(?=(?P<follower>[ \t]*[=.\]])?)",
     re.DOTALL,
 )
@@ -54,7 +57,15 @@ class _RepeatedKey(dict[str, Any]):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return _read(path, lambda text: tomllib.loads(_with_keys_quoted(text)))
+    return _read(path, lambda text: _parse_toml(text, path))
+
+
+def _parse_toml(text: str, path: Path) -> dict[str, Any]:
+    # tomllib's time and memory grow with the square of a dotted key's length.
+    if _DEEP_KEY.search(text) and (deep := next((each for each in _TOML_TOKEN.finditer(text) if each["deep"]), None)):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InputError(path, f"line {line}", f"a key is nested more than {MAX_DEPTH} levels deep")
+    return tomllib.loads(_with_keys_quoted(text))
 
 
 def _with_keys_quoted(text: str) -> str:

@@ -130,7 +130,7 @@ TOML_MISTAKES = [
     ("camera.up = [0, 1", "line 1, column 18", "end of the file"),
     ("# nothing\n", None, "empty"),
     ("a = " + "[" * 5000 + "]" * 5000, None, "nested"),
-    ("a" + ".a" * 100 + " = 1", "a.a.a", "nested"),
+    ("a" + ".a" * 100 + " = 1", "line 1", "nested"),
 ]
 JSON_MISTAKES = [
     ('{"camera": {"fov": 1, "fov": 2}}', "camera.fov", "twice"),

@@ -11,7 +11,7 @@ from raytrace.formats.gltf.fields import Fields
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _UNSIGNED = {5121: "u1", 5123: "<u2", 5125: "<u4"}
 _COMPONENTS = {5120: "i1", 5122: "<i2", 5126: "<f4"} | _UNSIGNED
-_MOST_UNBACKED = 2**16
+MOST_UNBACKED = 2**16
 """Elements that an accessor may claim with neither data nor another accessor to bear it out."""
 
 
@@ -58,7 +58,7 @@ class Accessors:
                 raise indices.error("", f"index {rows.max()} is out of range: the accessor has {count:,} elements")
         if "bufferView" in accessor:
             values = self._elements(accessor, component, count, width)
-        elif is_count_known or count <= _MOST_UNBACKED + 16 * changed:
+        elif is_count_known or count <= MOST_UNBACKED + 16 * changed:
             values = np.zeros((count, width), component)
         else:
             raise accessor.error("count", f"is {count:,}, but the accessor has no bufferView")

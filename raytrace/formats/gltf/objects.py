@@ -11,6 +11,7 @@ from raytrace.formats.gltf.accessors import Accessors
 from raytrace.formats.gltf.buffers import MissingBuffer
 from raytrace.formats.gltf.deformation import poses_of
 from raytrace.formats.gltf.fields import Fields
+from raytrace.formats.gltf.limits import Limits
 from raytrace.formats.gltf.materials import Material, Materials
 from raytrace.formats.gltf.meshes import posed_mesh
 from raytrace.formats.gltf.names import Names, name_of
@@ -34,8 +35,14 @@ class Objects:
         self._names, self._mesh_names = Names(), Names()
         self._primitives: dict[Fields, Primitive] = {}
         self._files: dict[Hashable, str] = {}
+        self._limits = Limits()
 
-    def add(self, node: Fields) -> None:
+    def add(self, nodes: list[Fields]) -> None:
+        self._limits.check(nodes, self._hierarchy)
+        for node in nodes:
+            self._add_node(node)
+
+    def _add_node(self, node: Fields) -> None:
         for fields in node.follow("mesh", "meshes").tables("primitives"):
             if not has_surface(fields):
                 self.has_points_or_lines = True
@@ -59,11 +66,16 @@ class Objects:
             joints = joint_matrices(node.follow("skin", "skins"), self._hierarchy, self._accessors).swapaxes(0, 1)
             self._place(node, self._file(node, primitive, material, weights, joints), material, {})
         else:
-            for poses in self._hierarchy.placements(node):
-                if not is_flat(poses[0].tolist()):
+            placements = self._hierarchy.placements(node)
+            are_flat = list(map(is_flat, placements[:, 0].tolist()))
+            if any(are_flat):
+                planes = {pose.tobytes() for pose in placements[are_flat, 0] if _is_plane(pose)}
+                self._limits.copy(node, len(planes) * len(primitive.triangles))
+            for poses, flat in zip(placements, are_flat, strict=True):
+                if not flat:
                     file = self._file(node, primitive, material, weights, None)
                     self._place(node, file, material, self._motion(node, poses))
-                elif np.linalg.matrix_rank(poses[0, :, :3]) >= 2:
+                elif _is_plane(poses[0]):
                     # Squashed into a plane it still shows, but no object may have such a matrix.
                     file = self._file(node, primitive, material, weights[:1], poses[:1])
                     self.meshes[file] = replace(self.meshes[file], normals=None, tangents=None)
@@ -109,3 +121,7 @@ class Objects:
         flat = {"crease_angle": 0.0} if self.meshes[file].normals is None else {}
         name = self._names.unique(name_of(node, node.follow("mesh", "meshes")))
         self.tables[name] = {"file": file, "material": material.name} | flat | placement
+
+
+def _is_plane(flat_matrix: Doubles) -> bool:
+    return bool(np.linalg.matrix_rank(flat_matrix[:, :3]) >= 2)

@@ -10,13 +10,13 @@ from raytrace.formats.gltf.accessors import WIDTHS, Accessors, normalized
 from raytrace.formats.gltf.compression import decode_draco
 from raytrace.formats.gltf.fields import Fields
 
-_TRIANGLES, _FAN = 4, 6
+TRIANGLES, _FAN = 4, 6
 _MODES = {mode: mode for mode in range(7)}
 _TYPES = {"POSITION": ("VEC3",), "NORMAL": ("VEC3",), "TEXCOORD": ("VEC2",), "COLOR": ("VEC3", "VEC4")}
 
 
 def has_surface(primitive: Fields) -> bool:
-    return primitive.choice("mode", _MODES, _TRIANGLES) >= _TRIANGLES
+    return primitive.choice("mode", _MODES, TRIANGLES) >= TRIANGLES
 
 
 def _compacted(corners: NDArray[Any], count: int) -> tuple[NDArray[Any], NDArray[np.int32]]:
@@ -77,8 +77,8 @@ class Primitive:
                 raise self.fields.error("indices", "must be unsigned integers")
         else:
             indices = np.arange(self._count)
-        mode = self.fields.whole("mode", _TRIANGLES)
-        if mode == _TRIANGLES:
+        mode = self.fields.whole("mode", TRIANGLES)
+        if mode == TRIANGLES:
             if len(indices) % 3:
                 raise self.fields.error("", f"has {len(indices):,} corners, which do not make whole triangles")
             return indices.reshape(-1, 3)

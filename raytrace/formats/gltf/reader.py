@@ -31,9 +31,7 @@ def read_gltf(path: Path, request: Request) -> tuple[dict[str, Any], Assets]:
     visible = [node for node, is_visible in nodes.items() if is_visible]
 
     objects = Objects(hierarchy, materials, accessors)
-    for node in visible:
-        if "mesh" in node:
-            objects.add(node)
+    objects.add([node for node in visible if "mesh" in node])
     if not objects.has_surfaces:
         if objects.has_points_or_lines:
             raise InputError(path, None, "has only points or lines, which have no surface to render")

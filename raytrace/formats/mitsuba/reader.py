@@ -29,8 +29,7 @@ def read_mitsuba(path: Path, request: Request) -> tuple[Table, Assets]:
     for emitter in scene.nested("emitter"):
         add_emitter(emitter, context)
     shapes = Shapes(context, Materials(context), media)
-    for shape in scene.nested("shape"):
-        shapes.add(shape)
+    shapes.add(scene.nested("shape"))
     if not sensors:
         add_default_camera(scene, context)
     tables = {"version": 1} | settings(scene, sensors[0] if sensors else None, integrator, context) | context.tables

@@ -70,7 +70,9 @@ def read_serialized(path: Path, data: bytes, index: int, warn: Warn) -> tuple[Me
     if data[start + 2] == 4 and all(stream.read(1, "name") != b"\0" for _ in range(_LONGEST_NAME)):
         raise stream.error("its name has no end")
     vertex_count, triangle_count = struct.unpack("<QQ", stream.read(16, "header"))
-    if 12 * (vertex_count + triangle_count) > min(max(_ALWAYS_ALLOWED, _MOST_GROWTH * len(data)), 12 << 30):
+    numbers = 3 + sum(width for flag, width in ((_NORMALS, 3), (_UVS, 2), (_COLORS, 3)) if flags & flag)
+    size = vertex_count * numbers * (8 if flags & _DOUBLE else 4) + 12 * triangle_count
+    if size > min(max(_ALWAYS_ALLOWED, _MOST_GROWTH * len(data)), 12 << 30):
         raise stream.error(f"{vertex_count:,} vertices and {triangle_count:,} triangles cannot fit in the file")
 
     def attribute(flag: int, width: int, what: str) -> NDArray[Any] | None:

@@ -40,13 +40,18 @@ class Shapes:
         self.borders: dict[str, Border] = {}
         """Of the objects that name media."""
 
-    def add(self, shape: Element) -> None:
-        if shape.type == "shapegroup":
-            return
-        pieces = self._pieces(shape)
-        if len(pieces) + len(self._context.tables["objects"]) > _MOST_OBJECTS:
-            raise shape.error(f"instances make more than {_MOST_OBJECTS:,} objects")
-        for name, table, matrix, border in pieces:
+    def add(self, shapes: list[Element]) -> None:
+        placed, total = [shape for shape in shapes if shape.type != "shapegroup"], 0
+        counts: dict[Element, int] = {}
+        for shape in placed:
+            total += _count(shape, counts)
+            if total > _MOST_OBJECTS:
+                raise shape.error(f"instances make more than {_MOST_OBJECTS:,} objects")
+        for shape in placed:
+            self._place(shape)
+
+    def _place(self, shape: Element) -> None:
+        for name, table, matrix, border in self._pieces(shape):
             rows = bounded(matrix, shape)[:3].tolist()
             if is_flat(rows):
                 self._context.warn(shape, "a shape that is scaled to nothing is left out")
@@ -129,6 +134,16 @@ class Shapes:
             {"materials": by_part, "crease_angle": use.crease_angle}, materials={}, crease_angle=None
         )
         return _Piece(name, table | sides.keys, to_world, border)
+
+
+def _count(shape: Element, known: dict[Element, int]) -> int:
+    """The objects that it would make, without making them."""
+    if shape.type not in _MEMBERS_REFUSED:
+        return 1
+    if shape not in known:
+        members = [child.resolved for child in shape.children if child.resolved.tag == "shape"]
+        known[shape] = sum(_count(each, known) for each in members if each.type not in _MEMBERS_REFUSED[shape.type])
+    return known[shape]
 
 
 def _only(bsdfs: list[Element]) -> Element | None:

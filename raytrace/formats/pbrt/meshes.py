@@ -1,5 +1,6 @@
 """The shapes that a file gives as vertices."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles
 
 _MOST_SUBDIVIDED = 1 << 22
+_MOST_SUBDIVIDED_IN_ALL = 1 << 24
 _PATCH_CELLS = 8
 _MOST_PATCH_CELLS = 1 << 18
 
@@ -49,13 +51,33 @@ def bilinear_mesh(context: Context, shape: Entity) -> Mesh:
 def loop_mesh(context: Context, shape: Entity) -> Mesh:
     positions = shape.rows("P", 3)
     triangles = shape.indices("indices", 3, len(positions))
-    levels = shape.whole(shape.first_of("levels", "nlevels"), 3, 0, 100)
+    levels, most = _levels(shape, len(triangles))
     shape.ignore("scheme")
-    most = max(0, int(np.log2(_MOST_SUBDIVIDED / len(triangles)) / 2))
     if levels > most:
         context.warn(shape.place, f"subdivision stops short of {_MOST_SUBDIVIDED:,} triangles for one shape")
     # pbrt's normals of the limit surface, which give the front, are on the clockwise side.
     return Mesh(*loop_subdivided(positions, triangles[:, ::-1], min(levels, most)))
+
+
+def check_subdivision(shapes: Iterable[Entity]) -> None:
+    """Refuses too much of it before any is done. A shape that is included again shares its mesh."""
+    added = 0
+    for shape in {tuple(map(id, each.parameters.values())): each for each in shapes if _is_subdivided(each)}.values():
+        triangles = len(shape.rows("indices", 3))
+        added += triangles * (4 ** min(_levels(shape, triangles)) - 1)
+        if added > _MOST_SUBDIVIDED_IN_ALL:
+            cause = f'subdivision adds more than {_MOST_SUBDIVIDED_IN_ALL:,} triangles to the scene; lower "levels"'
+            raise shape.place.error(cause)
+
+
+def _is_subdivided(shape: Entity) -> bool:
+    return (shape.keyword, shape.kind) == ("Shape", "loopsubdiv") and not shape.is_empty("indices")
+
+
+def _levels(shape: Entity, triangles: int) -> tuple[int, int]:
+    """As asked for, and as one shape may have."""
+    asked = shape.whole(shape.first_of("levels", "nlevels"), 3, 0, 100)
+    return asked, max(0, int(np.log2(_MOST_SUBDIVIDED / triangles) / 2))
 
 
 def height_field(context: Context, shape: Entity) -> Mesh:

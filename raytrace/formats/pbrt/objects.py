@@ -13,6 +13,7 @@ from raytrace.formats.pbrt.lights import glow
 from raytrace.formats.pbrt.maps import grey, is_black
 from raytrace.formats.pbrt.materials import INTERFACES, Materials
 from raytrace.formats.pbrt.media import Media
+from raytrace.formats.pbrt.meshes import check_subdivision
 from raytrace.formats.pbrt.shapes import Geometry, Shapes, area_of_each_light
 from raytrace.formats.pbrt.state import State, is_usable
 from raytrace.formats.pbrt.world import World, Written
@@ -33,6 +34,9 @@ class Objects:
         self.borders: dict[str, Border] = {}
         """Of the objects that name media."""
         self.have_motion = False
+        placed = dict.fromkeys(entity.kind for entity, _ in world.shapes if entity.keyword == "ObjectInstance")
+        groups = [world.shapes, *(world.prototypes.get(name, []) for name in placed)]
+        check_subdivision(entity for group in groups for entity, _ in group)
         count = 0
         for entity, _ in world.shapes:
             if entity.keyword == "ObjectInstance":

@@ -7,11 +7,15 @@ from raytrace.formats.paths import find_file
 from raytrace.formats.pbrt.syntax import Place, Statement, parse
 from raytrace.formats.request import Request
 from raytrace.formats.text import as_utf8
+from raytrace.inputs import stamp_of
 from raytrace.scene.problems import shown
 
 _DEEPEST = 64
 _ALWAYS_ALLOWED = 200_000
 _MOST_GROWTH = 1000
+_MOST_REPEATED = 2_000_000
+"""Statements, beyond ten for each that is written: a long file cannot buy the whole growth."""
+_MOST_PER_GZIPPED_BYTE = 2
 _V3_MATERIALS = {"matte", "plastic", "metal", "mirror", "glass", "uber", "substrate", "translucent", "disney"}
 _V4_MATERIALS = {"diffuse", "coateddiffuse", "conductor", "coatedconductor", "dielectric", "thindielectric"}
 
@@ -32,7 +36,12 @@ class Source:
 
     def _expanded(self, path: Path, within: tuple[Path, ...]) -> list[Statement]:
         statements: list[Statement] = []
-        for statement in parse(as_utf8(mesh_bytes(path)), path):
+        text = as_utf8(mesh_bytes(path))
+        most = max(_ALWAYS_ALLOWED, _MOST_PER_GZIPPED_BYTE * (stamp_of(path) or (len(text),))[0])
+        for number, statement in enumerate(parse(text, path), 1):
+            if number > most:
+                cause = f"it expands to more than {most:,} statements; if that is right, expand it with gunzip"
+                raise statement.place.error(cause)
             self._written += 1
             if statement.keyword == "Include":
                 statements += self._included(statement, within)
@@ -41,9 +50,12 @@ class Source:
                 statements += [begin, *self._included(statement, within), end]
             else:
                 statements.append(statement)
-            if len(statements) > max(_ALWAYS_ALLOWED, _MOST_GROWTH * self._written):
+            if len(statements) > self._most_statements():
                 raise statement.place.error(f"repeated includes swell the scene to {len(statements):,} statements")
         return statements
+
+    def _most_statements(self) -> int:
+        return max(_ALWAYS_ALLOWED, min(_MOST_GROWTH * self._written, _MOST_REPEATED + 10 * self._written))
 
     def _included(self, statement: Statement, within: tuple[Path, ...]) -> list[Statement]:
         name, place = statement.names[0], statement.place
