@@ -1,4 +1,4 @@
-"""Renders the pictures of cameras.md, compositing.md, merging.md and batches.md."""
+"""Renders the pictures that have labels: of the tutorial, cameras, compositing, merging and batches."""
 
 import tempfile
 from pathlib import Path
@@ -106,6 +106,14 @@ def accumulation() -> None:
     sheet("accumulation", tiles)
 
 
+def tutorial() -> None:
+    page = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+    (ball := SCRATCH / "ball.toml").write_text(page.split("```toml")[1].split("```")[0])
+    metal = {"materials.paint.metallic": 1, "camera.f_stop": 0.7, "image.tonemap": "filmic", "image.exposure": 0.5}
+    tiles = {"ball.png": {}, "metal.png": metal, "turn/02.png": {"camera.position": [3.46, 1.2, 2]}}
+    sheet("tutorial", {label: shown(rendered(changes, ball)) for label, changes in tiles.items()})
+
+
 def contact_sheet() -> None:
     settings = {"size": [160, 120], "spp": 32, "background": "#d0d0d0"}
     options: dict[str, Any] = {"sweep": {"materials.brass.roughness": "0.1:0.5:0.2"}, "orbit": 4, "settings": settings}
@@ -117,3 +125,4 @@ if __name__ == "__main__":
     cameras()
     accumulation()
     contact_sheet()
+    tutorial()

@@ -1,9 +1,11 @@
 """Chooses a device, starts Taichi on it, and moves arrays to it. A process has one device at a time."""
 
 import contextlib
+import functools
 import io
 import os
 import re
+import shutil
 import sys
 import tempfile
 import weakref
@@ -127,10 +129,7 @@ def start(device: Device) -> None:
         # It gains 1%, and lets rays slip between triangles.
         "fast_math": False,
         "offline_cache": _cache is not None,
-        # Taichi tidies this folder as it ends, even if it keeps nothing there.
-        "offline_cache_file_path": str(
-            _cache or Path(tempfile.gettempdir(), f"raytrace-no-cache-{os.urandom(8).hex()}")
-        ),
+        "offline_cache_file_path": str(_cache or _scratch()),
         "unrolling_limit": 0,
         "log_level": ti.CRITICAL,
         # It is part of the cache key, so --threads sets the number of workers in a launch instead.
@@ -153,10 +152,18 @@ def start(device: Device) -> None:
     _active = device
 
 
+@functools.cache
+def _scratch() -> Path:
+    """Taichi makes and tidies its cache's folder as it ends, even if it keeps nothing there."""
+    return Path(tempfile.gettempdir(), f"raytrace-{os.urandom(8).hex()}")
+
+
 def stop() -> None:
     global _active
-    _active = None
+    was_active, _active = _active, None
     ti.reset()
+    if was_active and _cache is None:
+        shutil.rmtree(_scratch(), ignore_errors=True)
 
 
 def upload(array: NDArray[Any]) -> Any:

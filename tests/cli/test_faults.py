@@ -70,9 +70,10 @@ def test_a_read_only_folder_is_refused_before_any_work(tmp_path):
 def test_without_a_home_or_a_cache_to_write_to_it_says_so_and_renders(right, tmp_path):
     (tmp_path / "locked").mkdir(0o555)
     environment = {key: value for key, value in os.environ.items() if key != "RAYTRACE_CACHE" and "XDG" not in key}
-    environment["HOME"] = str(tmp_path / "locked" / "nobody")
+    environment |= {"HOME": str(tmp_path / "locked" / "nobody"), "TMPDIR": str(tmp_path)}
     done = run("render", *SMALL, "-o", "a.npy", cwd=tmp_path, env=environment, preexec_fn=as_anyone)
     assert is_clear(done, 0, "RAYTRACE_CACHE") and np.array_equal(np.load(tmp_path / "a.npy"), right)
+    assert names_in(tmp_path) == ["a.npy", "a.npy.json", "locked"]
 
 
 def test_two_first_renders_at_once_share_a_cache_and_a_file(right, tmp_path):
