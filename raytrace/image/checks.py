@@ -1,15 +1,19 @@
 """What every reader asks of a picture's size and values."""
 
+import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
+from raytrace.image.primaries import REC709, to_rec709, usable_primaries
 
 MAX_INPUT_PIXELS = 2**28
 _ALWAYS_ALLOWED = 2**25
 """Pixels, however little data there is for them: a blank picture of 8192x4096."""
+_MOST_CHROMATICITY = 100
 
 
 class IgnoredMetadata(str):
@@ -29,6 +33,19 @@ def check_growth(width: int, height: int, most: int, source: str, name: str | Pa
     if width * height > (limit := max(most, _ALWAYS_ALLOWED)):
         cause = f"a size of {width}x{height} is over the limit of {limit:,} pixels for {source}"
         raise InputError(name, "header", cause)
+
+
+def checked_primaries(stated: Sequence[float] | None, name: str | Path, warn: Warn) -> Sequence[float]:
+    """As `usable_primaries`, but also proof against numbers that overflow or have no inverse on the way."""
+    with np.errstate(all="ignore"), contextlib.suppress(np.linalg.LinAlgError):
+        primaries = usable_primaries(stated, name, warn)
+        if (
+            max(map(abs, primaries)) < _MOST_CHROMATICITY
+            and np.isfinite(to_rec709(np.eye(3, dtype=np.float32), primaries)).all()
+        ):
+            return primaries
+    warn(f"{name}: the header's primaries cannot be converted; using Rec. 709")
+    return REC709
 
 
 def clean_floats(pixels: NDArray[np.float32], name: str | Path, warn: Warn) -> NDArray[np.float32]:

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
-from raytrace.image.checks import check_growth, check_size, clean_floats
+from raytrace.image.checks import check_growth, check_size, checked_primaries, clean_floats
 from raytrace.image.exr_channels import choose_channels, colour_of, full_plane
-from raytrace.image.primaries import usable_primaries
 from raytrace.image.quiet import silenced
 
 _MOST_PIXELS_PER_BYTE = 1 << 14
@@ -77,7 +76,7 @@ def _picture(part: Any, name: str | Path, warn: Warn) -> NDArray[np.float32]:
     stored, shown = _window(part.header["dataWindow"]), _window(part.header["displayWindow"])
     width, height = stored.size
     roles = choose_channels(list(part.channels), name, warn)
-    primaries = usable_primaries(part.header.get("chromaticities"), name, warn)
+    primaries = checked_primaries(part.header.get("chromaticities"), name, warn)
     with np.errstate(all="ignore"):
         planes = {role: full_plane(part.channels[channel], height, width) for role, channel in roles.items()}
         pixels = colour_of(planes, primaries)

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
 from raytrace.image.bands import row_bands
-from raytrace.image.checks import check_growth, clean_floats
+from raytrace.image.checks import check_growth, checked_primaries, clean_floats
 from raytrace.image.hdr_header import read_hdr_header
 from raytrace.image.hdr_scanlines import read_scanlines
-from raytrace.image.primaries import CIE_XYZ, to_rec709, usable_primaries
+from raytrace.image.primaries import CIE_XYZ, to_rec709
 
 # The best that runs within planes can do. The old runs of pixels have no such bound.
 _MOST_PIXELS_PER_BYTE = 16
@@ -23,7 +23,7 @@ def decode_hdr(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
     size = (header.scanline_length, header.scanlines)[:: -1 if "X" in header.axes[0] else 1]
     check_growth(size[0], size[1], _MOST_PIXELS_PER_BYTE * len(data), f"a file of {len(data):,} bytes", name)
     planes = read_scanlines(data, header.data_offset, header.scanlines, header.scanline_length, name)
-    primaries = CIE_XYZ if header.is_xyz else usable_primaries(header.primaries, name, warn)
+    primaries = CIE_XYZ if header.is_xyz else checked_primaries(header.primaries, name, warn)
     with np.errstate(all="ignore"):
         rgb = to_rec709(_radiance(planes, header.gains), primaries)
     return clean_floats(_top_row_first(rgb, header.axes), name, warn)

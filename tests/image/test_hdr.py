@@ -35,6 +35,13 @@ def test_bad_exposure_is_reported(decode):
     assert_allclose(decode(hdr(ONE_PIXEL, header="#?RADIANCE\nEXPOSURE=1,5\n"), "line 2")[0, 0], ITS_VALUE)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("primaries", [".64 .33 .29 1e300 3e38 .06 .33 .33", ".64 .33 .29 .6 .15 .06 1e300 1e-300"])
+def test_extreme_primaries_are_reported(decode, primaries):
+    pixels = decode(hdr(ONE_PIXEL, header=f"#?RADIANCE\nPRIMARIES={primaries}\n"), "using Rec. 709")
+    assert_allclose(pixels[0, 0], ITS_VALUE)
+
+
 def test_exponent_zero_is_black_and_suns_stay_bright(decode):
     pixels = decode(hdr([9, 9, 9, 0, 128, 128, 128, 160], "-Y 1 +X 2"))
     assert_allclose(pixels[0, :, 0], [0, 2**31], rtol=0.005)
