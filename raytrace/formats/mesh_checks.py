@@ -8,13 +8,16 @@ from numpy.typing import NDArray
 from raytrace.errors import InputError, Warn
 
 LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
+_FARTHEST = 1e18
+"""Products of two edges must fit single precision too."""
 
 
-def first_unusable_row(rows: NDArray) -> int | None:
+def first_unusable_row(rows: NDArray, what: str = "position") -> int | None:
     """The first row with a NaN, or a number beyond the single precision in which it will be rendered."""
-    if not rows.size or -LARGEST_FLOAT32 <= rows.min() and rows.max() <= LARGEST_FLOAT32:
+    most = _FARTHEST if what in ("position", "vertex") else LARGEST_FLOAT32
+    if not rows.size or -most <= rows.min() and rows.max() <= most:
         return None
-    return int((np.abs(rows) <= LARGEST_FLOAT32).all(axis=1).argmin())
+    return int((np.abs(rows) <= most).all(axis=1).argmin())
 
 
 def unusable(what: str, row: NDArray) -> str:

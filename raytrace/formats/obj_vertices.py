@@ -42,7 +42,7 @@ class VertexList:
         else:
             columns, firsts = np.arange(self.width), np.cumsum(sizes) - sizes
             rows = np.where(columns < sizes[:, None], numbers.take(firsts[:, None] + columns, mode="clip"), 0)
-        if self.must_be_finite and (bad := first_unusable_row(rows)) is not None:
+        if self.must_be_finite and (bad := first_unusable_row(rows, self.name)) is not None:
             raise words.error(heads[bad], unusable(self.name, rows[bad]))
         if self.colors:
             self.colors.add(self.count, numbers, sizes)

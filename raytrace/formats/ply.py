@@ -86,7 +86,7 @@ def _corner_uvs(face: Table, sizes: NDArray, triangulation: Triangulation) -> tu
     if len(wrong := np.flatnonzero((lengths != 2 * sizes) & (lengths != 0))):
         raise face.error(int(wrong[0]), f"{sizes[wrong[0]]} corners, but {lengths[wrong[0]]:g} texcoord values")
     uvs = face.columns["texcoord"].reshape(-1, 2)
-    if (bad := first_unusable_row(uvs)) is not None:
+    if (bad := first_unusable_row(uvs, "texture coordinate")) is not None:
         raise face.item_error("texcoord", 2 * bad, unusable("texture coordinate", uvs[bad]))
     textured = np.repeat(lengths != 0, sizes)
     indices = np.cumsum(textured, dtype=np.int32) * textured

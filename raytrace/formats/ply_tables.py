@@ -48,7 +48,7 @@ class Table:
             return np.stack(columns, axis=1, dtype=np.result_type(np.float32, *columns))
 
     def finite_rows(self, names: Sequence[str], what: str) -> NDArray[np.floating] | None:
-        if (rows := self.rows(names)) is not None and (bad := first_unusable_row(rows)) is not None:
+        if (rows := self.rows(names)) is not None and (bad := first_unusable_row(rows, what)) is not None:
             raise self.error(bad, unusable(what, rows[bad]))
         return rows
 

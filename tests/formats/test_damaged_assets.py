@@ -67,3 +67,17 @@ def test_damage(tmp_path, name):
             assert asset.name in str(error)
         else:
             pack_scene(loaded, 1)
+
+
+@pytest.mark.parametrize("emission", [0, 1])
+def test_the_farthest_vertices_pack(tmp_path, emission):
+    text = "v -1e18 -1e18 -1e18\nv 1e18 1e18 -1e18\nv 1e18 -1e18 1e18\nvt 3e38 0\nf 1/1 2/1 3/1\n"
+    tables = {
+        "materials": {"m": {"type": "lambert", "emission": [emission] * 3}},
+        "objects": {"a": {"file": str(tmp_path / "a.obj"), "material": "m"}},
+    }
+    (tmp_path / "a.obj").write_text(text)
+    pack_scene(raytrace.load(tables), 1)
+    (tmp_path / "a.obj").write_text(text.replace("e18", "e20"))
+    with pytest.raises(raytrace.InputError, match="a.obj: line 1: .* too large"):
+        raytrace.load(tables)

@@ -61,8 +61,8 @@ def test_smoothing_groups(path):
 
 
 def test_far_positions_keep_double_precision(path):
-    mesh = read(path, "v 6378137.001 0 0\nv 100000000000000000000 0 0\nv 0 1 0\nf 1 2 3\n")
-    assert mesh.positions[:2, 0].tolist() == [6378137.001, 1e20]
+    mesh = read(path, "v 6378137.001 0 0\nv 100000000000000000 0 0\nv 0 1 0\nf 1 2 3\n")
+    assert mesh.positions[:2, 0].tolist() == [6378137.001, 1e17]
 
 
 @pytest.mark.parametrize(
@@ -97,6 +97,7 @@ def test_warnings(path, more, warning):
         ("v 1 nan 3\n", 4, "not finite"),
         ("v 1 2 -1.#IND00\n", 4, "not finite"),
         ("v 1 2 1e39\n", 4, "too large"),
+        ("v 1 2 2e18\n", 4, "too large"),
         ("v 1,5 2 3\n", 4, "decimal point"),
         ("v 1 2 \x013\n", 4, "control character"),
         ("<html>\n", 4, "not an OBJ statement"),

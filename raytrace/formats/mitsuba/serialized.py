@@ -79,7 +79,7 @@ def read_serialized(path: Path, data: bytes, index: int, warn: Warn) -> tuple[Me
         if flag and not flags & flag:
             return None
         rows = stream.rows(vertex_count, width, "<f8" if flags & _DOUBLE else "<f4", f"{what}s")
-        if flag != _NORMALS and (bad := first_unusable_row(rows)) is not None:
+        if flag != _NORMALS and (bad := first_unusable_row(rows, what)) is not None:
             raise stream.error(f"vertex {bad}: {unusable(what, rows[bad])}")
         return rows
 
