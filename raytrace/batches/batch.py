@@ -174,7 +174,9 @@ def _order_of(source: Source, warn: Warn) -> Order:
     else:
         return Order([Row(path)])
     if not is_unicode(read_bytes(path)):
-        warn(f"{path}: is not Unicode, and is read as Windows-1252; if names come out wrong, save it as UTF-8")
+        warn(
+            f"{path}: is not all Unicode, and the rest is read as Windows-1252; if names come out wrong, save it as UTF-8"
+        )
     return order
 
 

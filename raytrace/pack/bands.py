@@ -62,5 +62,5 @@ class SpectrumPacker:
     def split(self, color: ArrayLike) -> tuple[Doubles, int]:
         """RGB that can be lifted, and the table to multiply it by."""
         rgb = np.asarray(color, float)
-        table = self.table(color, 1 / rgb.mean()) if rgb.any() else 0
+        table = self.table(color, 1 / rgb.mean()) if rgb.mean() > 1e-30 else 0
         return np.full(3, rgb.mean()) if table else rgb, table

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.errors import InputError
 from raytrace.kernels.layout import AREA_LIGHT, DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon, Stretch
 from raytrace.memory import remembered
 from raytrace.pack.bvh import Branch, Bvh, Soup
@@ -22,6 +23,7 @@ from raytrace.scene.transforms import Doubles, affine
 
 # Copies of a mesh this small cost about as much memory as instances of it, and trace faster.
 _TINY_MESH = 12
+_MOST_REACH = 1e18
 _LARGE_SCENE = 10_000
 """From so many triangles on, area lights have a tree of their own, so that a batch can move them and keep the rest."""
 
@@ -61,6 +63,16 @@ def mesh_box(mesh: Mesh) -> tuple[Doubles, Doubles]:
         return (low + high) / 2, (high - low) / 2
 
     return remembered(("box", mesh), measure)
+
+
+def _check_reach(placements: list[Placement], boxes: dict[Mesh, tuple[Doubles, Doubles]]) -> None:
+    """Sizes and scales that are each in range can multiply to one that float32 cannot square."""
+    reaches = {mesh: float((np.abs(centre) + half).max()) for mesh, (centre, half) in boxes.items()}
+    for each in placements:
+        reach = np.abs(each.motion.matrices[..., :3]).max() * (reaches[each.mesh] if each.mesh else 1)
+        if reach > _MOST_REACH:
+            cause = f"reaches {reach:.3g} m from its middle once it is scaled, and the most is {_MOST_REACH:g}"
+            raise InputError(each.materials[0].scene.source, each.label, cause)
 
 
 def _choose_origin(placements: list[Placement], boxes: dict[Mesh, tuple[Doubles, Doubles]]) -> Doubles:
@@ -159,6 +171,7 @@ def pack_geometry(
 ) -> Geometry:
     uses = Counter(placement.mesh for placement in placements if placement.mesh)
     boxes, is_large = {mesh: mesh_box(mesh) for mesh in uses}, sum(len(each.triangles) for each in uses) >= _LARGE_SCENE
+    _check_reach(placements, boxes)
     is_apart = [is_large and each.materials[0].role == AREA_LIGHT for each in placements]
     anchors = [each for each, apart in zip(placements, is_apart, strict=True) if not apart]
     origin = _choose_origin(anchors, boxes) if anchors else fallback_origin

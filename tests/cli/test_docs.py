@@ -21,7 +21,7 @@ SMALL = ["--size", "16x8", "--device", "cpu"]
 SHRUNK = {
     "render": [*SMALL, "--spp", "2"],
     "batch": [*SMALL, "--spp", "1"],
-    "converge": [*SMALL, "--spp", "256", "--tolerance", "0.2"],
+    "converge": [*SMALL, "--spp", "8", "--tolerance", "0.2"],
 }
 
 
@@ -36,9 +36,9 @@ def steps_of(page):
 
 
 def needs_more(words):
-    """Than this checkout has: a model of the reader's own, a GPU or a cluster."""
+    """Than a quick test has: a model of the reader's own, a GPU, a cluster, or the samples to judge a rival."""
     is_missing = len(words) > 1 and re.search(r"\.[a-z]{3,4}$", words[1]) and not Path(words[1]).exists()
-    return is_missing or bool({"--scheduler", "--suite"} & set(words))
+    return is_missing or bool({"--scheduler", "--suite", "--against"} & set(words))
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from gltf_files import Model
 
 import raytrace
 from raytrace.formats.limits import excesses
+from raytrace.pack.scene import pack_scene
 from raytrace.scene.assets import Assets, Raster
 from raytrace.scene.description import Description
 
@@ -43,6 +44,18 @@ def test_too_much_is_refused_in_little_memory(tmp_path, tables, message):
         assert tracemalloc.get_traced_memory()[1] < 50e6
     finally:
         tracemalloc.stop()
+
+
+def test_sizes_that_multiply_beyond_float32_are_named():
+    scene = raytrace.load({"objects": {"vast": {"shape": "box", "size": 1e12, "scale": 1e12}}})
+    with pytest.raises(raytrace.InputError, match="vast: reaches 5e.23 m"):
+        pack_scene(scene, 1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_light_may_be_as_faint_as_a_number_can():
+    scene = raytrace.load({"lights": {"faint": {"type": "point", "color": [1e-320, 0, 0]}}})
+    assert pack_scene(scene, 1).triangles == 0
 
 
 def test_textures_count_together():
