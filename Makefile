@@ -2,14 +2,19 @@ PYTHON ?= python3
 SCENE ?= scenes/cornell.toml
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
+VULKAN_TESTS := tests/rendering/test_vulkan.py
 
-.PHONY: render test lint wheel bench gallery
+.PHONY: render test test-vulkan lint wheel bench gallery
 
 render: .venv/installed
 	$(BIN)/raytrace render "$(SCENE)" -o "renders/$$(basename "$(basename $(SCENE))").png"
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(PYTEST) --dist loadfile --ignore $(VULKAN_TESTS)
+
+test-vulkan: .venv/installed
+	$(PYTEST) $(VULKAN_TESTS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ from raytrace.image.checks import clean_floats
 from raytrace.image.compositing import NO_SURROUND, OPAQUE, Surround, premultiplied
 from raytrace.image.exr_read import exr_contents, exr_header
 from raytrace.image.hdr_read import decode_hdr
-from raytrace.image.passes import CHANNELS, NAMES_ATTRIBUTE, Names, Passes
+from raytrace.image.passes import LAYERS, NAMES_ATTRIBUTE, Names, Passes
 from raytrace.image.pfm import pfm_values
 from raytrace.image.read import decode_image, format_of
 from raytrace.image.record import NAME, Record, decode_record, record_text
@@ -99,7 +99,7 @@ def read_layered(path: Path, wanted: Collection[str], warn: Warn, *, only_light:
     colour = pixels[..., :3] if pixels.shape[2] > 2 else pixels[..., :1].repeat(3, -1)
     alpha = pixels[..., -1].clip(0, 1) if pixels.shape[2] in (2, 4) and pixels[..., -1].min() < 1 else None
     passes = {}
-    for name, letters in CHANNELS.items():
+    for name, letters in LAYERS.items():
         channels = [f"{name}.{letter}" for letter in letters]
         missing = [channel for channel in channels if channel not in others]
         if not missing:

@@ -17,7 +17,9 @@ Passes = Mapping[str, NDArray[Any]]
 Names = Mapping[str, Mapping[int, str]]
 
 CHANNELS = {"depth": ["Z"], "distance": ["Z"], "object_id": ["id"], "material_id": ["id"], "samples": ["count"]}
-CHANNELS |= {"lines": ["Y"], "foreground": list("RGBA"), "ink": list("RGB")}
+CHANNELS |= {"lines": ["Y"]}
+LAYERS = CHANNELS | {"foreground": list("RGBA"), "ink": list("RGB")}
+"""With those that `Layered.flattened` adds."""
 CHANNELS |= dict.fromkeys(("position", "normal"), list("XYZ")) | {"uv": list("UV"), "flow": list("XY")}
 CHANNELS |= dict.fromkeys(("albedo", "direct", "indirect", "variance"), list("RGB"))
 LIGHT = ("direct", "indirect")
@@ -63,7 +65,7 @@ def exr_channels(passes: Passes) -> dict[str, NDArray[Any]]:
     return {
         f"{name}.{channel}": np.ascontiguousarray(np.atleast_3d(values)[..., index], np.float32)
         for name, values in passes.items()
-        for index, channel in enumerate(CHANNELS[name])
+        for index, channel in enumerate(LAYERS[name])
     }
 
 

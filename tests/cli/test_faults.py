@@ -43,6 +43,11 @@ def as_anyone():
         assert ctypes.CDLL(None).prctl(drop_from_bounding_set, override_permissions, 0, 0, 0) == 0
 
 
+def in_the_foreground():
+    """A shell starts its background jobs deaf to Ctrl-C, and these tests may be one."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def disk_of(size):
     return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
@@ -114,7 +119,7 @@ def test_without_a_vulkan_driver_auto_takes_the_cpu(right, tmp_path):
 @pytest.mark.parametrize("verb", ["render", "inspect"])
 def test_a_signal_while_loading_ends_it_at_once(tmp_path, verb, number):
     os.mkfifo(tmp_path / "slow.obj")
-    with subprocess.Popen(command(verb, "slow.obj"), cwd=tmp_path, **PIPES) as process:
+    with subprocess.Popen(command(verb, "slow.obj"), cwd=tmp_path, preexec_fn=in_the_foreground, **PIPES) as process:
         with (tmp_path / "slow.obj").open("w"):
             process.send_signal(number)
             messages = process.communicate(timeout=60)[1]
@@ -142,6 +147,8 @@ def test_a_signal_while_writing_leaves_one_whole_file_and_no_litter(right, tmp_p
         f"import os; os.fsync = lambda _: os.kill(os.getpid(), {int(number)}); import raytrace.cli.main as m; m.main()"
     )
     arguments = [verb, *(SMALL if verb == "render" else ["in.pfm"]), "-o", "a.png"]
-    done = subprocess.run([sys.executable, "-c", program, *map(str, arguments)], cwd=tmp_path, **PIPES)
+    done = subprocess.run(
+        [sys.executable, "-c", program, *map(str, arguments)], cwd=tmp_path, preexec_fn=in_the_foreground, **PIPES
+    )
     assert is_clear(done, 0 if verb == "render" else 130) and names_in(tmp_path) == ["a.png", "in.pfm"]
     assert (tmp_path / "a.png").read_bytes().endswith(b"IEND\xaeB`\x82" if verb == "render" else EARLIER)

@@ -2,10 +2,13 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from gltf_files import Model
 from PIL import Image
 from stage import run
 
@@ -148,3 +151,24 @@ def test_vulkan_finds_the_cpus_passes(tmp_path):
     cpu = raytrace.render(raytrace.load(scene, keys), spp=8, size=(40, 24), passes=names, device="cpu")
     for name in names:
         assert np.isclose(np.load(tmp_path / f"gpu.{name}.npy"), cpu.passes[name], 1e-3, 1e-4).mean() > 0.99, name
+
+
+@needs_vulkan
+def test_vulkan_composites_deforms_and_resumes_as_the_cpu_does(tmp_path):
+    model = Model(tmp_path)
+    morph = {"POSITION": model.accessor([[0, 0, 0], [0, 0, 1], [0.5, 0.5, 0]])}
+    model.animate(model.shape(targets=[morph]), "weights", [0, 1], [0, 1])
+    Image.fromarray(np.indices((16, 48)).sum(0) % 5 > 0).save(tmp_path / "mask.png")
+    keys = {"objects.sail": {"file": str(model.write())}, "camera.shutter": [0, 1], "objects.ball.holdout": True}
+    keys |= {"image.size": [48, 16], "image.crop": [3, 1, 46, 16], "image.mask": str(tmp_path / "mask.png")}
+    keys |= {"camera.stereo": "side_by_side", "image.lines": "over", "objects.floor.shadow_catcher": True}
+    scene, state = Path(__file__).parents[2] / "scenes" / "still_life.toml", tmp_path / "state"
+    program = f"""import raytrace
+for spp in 3, 8:
+    scene = raytrace.load({str(scene)!r}, {keys!r})
+    result = raytrace.render(scene, spp=spp, device="vulkan", checkpoint={str(state)!r}, resume=True)
+assert result.resumed_spp == 3
+result.save("gpu.npy")"""
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, timeout=600)
+    cpu = raytrace.render(raytrace.load(scene, keys), spp=8, device="cpu")
+    assert np.isclose(np.load(tmp_path / "gpu.npy"), np.dstack([cpu.rgb, cpu.alpha]), 0.01, 2e-3).mean() > 0.98
