@@ -11,7 +11,8 @@ from raytrace.errors import DeviceError, InputError, OutputError, RaytraceError
 
 if TYPE_CHECKING:
     from raytrace.api import Progress, Result, Scene, load, render
-    from raytrace.batches.batch import Batch, Job, JobResult, batch
+    from raytrace.batches.batch import Batch, Job, JobResult
+    from raytrace.batches.planning import batch
     from raytrace.developing import Developed, develop
     from raytrace.merging import merge
     from raytrace.verify.checks import Convergence, Verdict, assert_converges, converge, converge_suite
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "raytrace.api": ("Progress", "Result", "Scene", "load", "render"),
-    "raytrace.batches.batch": ("Batch", "Job", "JobResult", "batch"),
+    "raytrace.batches.batch": ("Batch", "Job", "JobResult"),
+    "raytrace.batches.planning": ("batch",),
     "raytrace.developing": ("Developed", "develop"),
     "raytrace.merging": ("merge",),
     "raytrace.verify.checks": ("Convergence", "Verdict", "assert_converges", "converge", "converge_suite"),

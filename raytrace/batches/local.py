@@ -44,10 +44,8 @@ class Local:
             checkpoint.load()
         if earlier := checkpoint.earlier:
             is_beyond = earlier["spp"] > render.spp or (earlier["noise_target"] or 0) < (render.noise_target or 0)
-            is_other = earlier["is_finished"] or (earlier["spp"], earlier["noise_target"]) != (
-                render.spp,
-                render.noise_target,
-            )
+            has_same_goal = (earlier["spp"], earlier["noise_target"]) == (render.spp, render.noise_target)
+            is_other = earlier["is_finished"] or not has_same_goal
             if self.force or is_beyond or (is_other and not self.resume):
                 checkpoint.state = None
         self._leftover = checkpoint.path if earlier and not (earlier["is_kept"] or is_kept) else None

@@ -69,7 +69,7 @@ _PASSED_ON = ("zipped", "draws", "all_cameras", "frames", "fps", "shutter", "orb
 def batch(sources: tuple[Path, ...], outputs: tuple[str, ...], as_json: bool, quiet: bool, **options: Any) -> int:
     """Render many scenes, sweeps, cameras or frames. Running it again skips what is done."""
     started, interrupts, display = time.perf_counter(), Interrupts(), ProgressDisplay()
-    from raytrace.batches import batch as api
+    from raytrace.batches import planning
 
     def on_progress(progress: "Progress") -> None:
         if progress.stage == "rendering" or options["workers"] or options["scheduler"]:
@@ -77,9 +77,9 @@ def batch(sources: tuple[Path, ...], outputs: tuple[str, ...], as_json: bool, qu
         if not quiet and not (progress.stage == "rendering" and (options["workers"] or options["scheduler"])):
             display.show(progress)
 
-    jobs = api.batch(
+    jobs = planning.batch(
         sources,
-        outputs or api.DEFAULT_OUTPUT,
+        outputs or planning.DEFAULT_OUTPUT,
         settings=_settings(options),
         sweep=_once(options["sweep"], "--sweep"),
         random=_once(options["random"], "--random"),

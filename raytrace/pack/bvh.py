@@ -1,7 +1,7 @@
-"""Lays trees and triangles out as the rows that traversal reads."""
+"""Lays trees out as the rows that traversal reads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from raytrace.kernels.layout import (
     LANE_BITS_ROW,
     LANE_NUMBERS_ROW,
-    LEAF_ROWS,
     LEAF_SHIFT,
     LINK_SHIFT,
     NODE_ROWS,
@@ -20,9 +19,9 @@ from raytrace.kernels.layout import (
     TO_LEAF,
     TO_NODE,
     WIDTH,
-    Triangle,
 )
 from raytrace.memory import Same, is_remembering, remembered
+from raytrace.pack.leaves import Branch, Soup, blank_leaves, fill_leaves, filled_leaves
 from raytrace.pack.store import Store, aligned_zeros
 from raytrace.pack.tree import Tree, as_boxes
 from raytrace.pack.tree_builder import tree_over
@@ -36,37 +35,6 @@ _MESH_STACK = 96
 _TOP_STACK = STACK_SIZE - _MESH_STACK - 2
 
 
-@dataclass(frozen=True, eq=False)
-class Soup:
-    """The triangles under one tree."""
-
-    positions: NDArray[np.float32]
-    triangles: NDArray[np.int32]
-    vertices: NDArray[np.int32]
-    """The words of `Vertex` and `FullVertex` records."""
-    corners: NDArray[np.int32]
-    """(triangles, 3): addresses in `vertices`."""
-    parts: NDArray[np.int32]
-    """With the bits FLAT and FULL."""
-    polygons: NDArray[np.float32] | None = None
-    """(triangles, 6): the `Polygon` of each, if it is shaded flat."""
-    last: "Soup | None" = None
-    """The pose that it moves to. See `Stretch`."""
-
-
-@dataclass(frozen=True, eq=False)
-class Branch:
-    """A soup's place in the BVH."""
-
-    soup: Soup
-    root: int
-    first_slot: int
-    members: NDArray[np.int32]
-    """For each of its slots, the triangle there or -1."""
-    low: NDArray[np.float32]
-    high: NDArray[np.float32]
-
-
 def _triangle_boxes(soup: Soup) -> NDArray[np.float32]:
     if soup.last:
         return np.minimum(_triangle_boxes(replace(soup, last=None)), _triangle_boxes(soup.last))
@@ -77,15 +45,6 @@ def _triangle_boxes(soup: Soup) -> NDArray[np.float32]:
         a, b, c = (padded.take(corner, 0) for corner in soup.triangles[start : start + _CHUNK].T)
         np.minimum(np.minimum(a, b), c, out=boxes[start : start + _CHUNK])
     return boxes
-
-
-def _planes(corners: NDArray[np.float32]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Normals and areas, in float64 so that a sliver's plane is as true as any other."""
-    a, b, c = np.ascontiguousarray(corners.transpose(1, 2, 0), np.float64)
-    (ux, uy, uz), (vx, vy, vz) = b - a, c - a
-    normals = np.array([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx])
-    lengths = np.sqrt(np.einsum("ij,ij->j", normals, normals)) + 1e-300
-    return (normals / lengths).T, np.maximum(lengths / 2, 1e-36)
 
 
 def _node_rows(tree: Tree, first_node: int, leaf_links: NDArray[np.integer]) -> NDArray[np.int32]:
@@ -116,35 +75,6 @@ def _laid_out(soup: Soup, tree: Tree | None, first_node: int, first_leaf: int) -
     root = first_node << LINK_SHIFT | TO_NODE if tree else int(links[0])
     rows = _node_rows(tree, first_node, links) if tree else np.zeros((0, WIDTH), np.int32)
     return Branch(soup, root, first_leaf * WIDTH, members.repeat(poses, 0).ravel(), box[:3], -box[4:7]), rows
-
-
-def _fill(branch: Branch, first_vertex: int, leaves: NDArray[np.float32], triangles: NDArray[np.int32]) -> None:
-    """Both arrays have a row for each of the branch's leaves."""
-    poses = [branch.soup, branch.soup.last] if branch.soup.last else [branch.soup]
-    for number, soup in enumerate(poses):
-        for start in range(number, len(leaves), _CHUNK // WIDTH):
-            rows = slice(start, start + _CHUNK // WIDTH, len(poses))
-            members = branch.members.reshape(-1, WIDTH)[rows].ravel()
-            corners = soup.positions.take(soup.triangles.take(members, 0), 0)
-            corners[members < 0] = 0  # No ray hits a point.
-            leaves[rows] = corners.reshape(-1, WIDTH, LEAF_ROWS).transpose(0, 2, 1)
-            records = np.empty(len(members), Triangle.DTYPE)
-            records["normal"], records["area"] = _planes(corners)
-            records["corners"], records["part"] = soup.corners.take(members, 0) + first_vertex, soup.parts[members]
-            triangles[rows] = records.view(np.int32).reshape(-1, WIDTH * Triangle.SIZE)
-        first_vertex += soup.vertices.size
-
-
-def _blank(leaves: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
-    return aligned_zeros((leaves, LEAF_ROWS, WIDTH), np.float32), aligned_zeros(
-        (leaves, WIDTH * Triangle.SIZE), np.int32
-    )
-
-
-def _filled(branch: Branch, first_vertex: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
-    rows = _blank(len(branch.members) // WIDTH)
-    _fill(branch, first_vertex, *rows)
-    return rows
 
 
 class Bvh:
@@ -215,16 +145,16 @@ class Bvh:
             first += sum(soup.vertices.size for soup in (branch.soup, branch.soup.last) if soup)
 
     def _blocks(self) -> dict[Branch, tuple[NDArray[np.float32], NDArray[np.int32]]]:
-        return {each[0]: remembered(("block", *each), partial(_filled, *each)) for each in self._first_vertices()}
+        return {each[0]: remembered(("block", *each), partial(filled_leaves, *each)) for each in self._first_vertices()}
 
     def _leaves(self, blocks: dict[Branch, Any]) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]]:
-        (leaves, triangles), vertices = _blank(max(self._leaf_count, 1)), Store()
+        (leaves, triangles), vertices = blank_leaves(max(self._leaf_count, 1)), Store()
         for branch, first_vertex in self._first_vertices():
             rows = slice(branch.first_slot // WIDTH, (branch.first_slot + len(branch.members)) // WIDTH)
             if blocks:
                 leaves[rows], triangles[rows] = blocks[branch]
             else:
-                _fill(branch, first_vertex, leaves[rows], triangles[rows])
+                fill_leaves(branch, first_vertex, leaves[rows], triangles[rows])
             for soup in filter(None, (branch.soup, branch.soup.last)):
                 vertices.add_words(soup.vertices)
         return leaves.reshape(-1, WIDTH), triangles.ravel(), vertices.finish()

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from raytrace.errors import InputError
 from raytrace.kernels.layout import AREA_LIGHT, DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon, Stretch
 from raytrace.memory import remembered
-from raytrace.pack.bvh import Branch, Bvh, Soup
+from raytrace.pack.bvh import Bvh
+from raytrace.pack.leaves import Branch, Soup
 from raytrace.pack.materials import MaterialPacker, PackedMaterial
 from raytrace.pack.motion import Motion, frame_fields
 from raytrace.pack.placements import Placement

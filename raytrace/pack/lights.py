@@ -9,10 +9,10 @@ from raytrace.kernels import layout
 from raytrace.kernels.records import Record
 from raytrace.memory import remembered
 from raytrace.pack.bands import SpectrumPacker
-from raytrace.pack.bvh import Branch
 from raytrace.pack.clusters import Candidates, pack_clusters
 from raytrace.pack.geometry import Geometry, PackedInstance
 from raytrace.pack.lamps import ambient_lamp, lamp_of
+from raytrace.pack.leaves import Branch
 from raytrace.pack.links import Links
 from raytrace.pack.motion import Motion, Shutter, frame_fields, motion_of
 from raytrace.pack.placements import lights_of

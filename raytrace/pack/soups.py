@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.kernels.layout import FLAT, FULL, FullVertex, Vertex
-from raytrace.pack.bvh import Soup
+from raytrace.pack.leaves import Soup
 from raytrace.pack.vertices import ShadingVertices
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles

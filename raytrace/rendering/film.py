@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from raytrace.image.bands import row_bands
 from raytrace.image.error import DARK
 from raytrace.kernels import devices
-from raytrace.kernels.film import BARE, BEHIND, CAUGHT, CAUGHT_COUNT, COUNT, DIRECT, SUMS
+from raytrace.kernels.film import COUNT, DIRECT, SUMS
 from raytrace.kernels.plan import EVEN_RATE
 from raytrace.kernels.scene_view import Features
 from raytrace.pack.store import aligned_zeros
+from raytrace.rendering.catcher import with_shadows
 from raytrace.rendering.state import Resumable, State
 from raytrace.rendering.strata import Floats, Strata, spread_about
 
@@ -52,20 +53,6 @@ def _keep_small_lamps(settled: Floats, means: Floats, paths: Floats, glows: Floa
         ]
         lamps = spots[np.abs(brightest - nearest).sum(1) < 0.05 * nearest.sum(1)]
         settled[:, lamps] = means[:, lamps]
-
-
-def _with_shadows(totals: Floats, is_transparent: bool) -> Floats:
-    """The sums of colour and coverage, in which a shadow catcher lets through what is behind it.
-
-    It passes the share of its light that the other objects leave it in the channel that they darken most. Its light
-    beyond that stays as colour. So over a render of the bare scene, it gives that of the whole one.
-    """
-    caught, bare = totals[:, CAUGHT], totals[:, BARE]
-    with np.errstate(over="ignore"):
-        passed = np.divide(caught, bare, out=np.ones_like(bare), where=bare > 0).min(1, keepdims=True).clip(0, 1)
-    return totals[:, SUMS] + passed * np.column_stack(
-        [totals[:, BEHIND] - bare, -totals[:, CAUGHT_COUNT] * is_transparent]
-    )
 
 
 class Film(Resumable):
@@ -211,7 +198,7 @@ class Film(Resumable):
     def develop(self, is_transparent: bool) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
         """Colour, coverage, and each pixel's samples."""
         totals = self.totals()
-        sums = _with_shadows(totals, is_transparent) if self._features.mattes else totals[:, SUMS]
+        sums = with_shadows(totals, is_transparent) if self._features.mattes else totals[:, SUMS]
         # A path that has lent all its light can be left a rounding error below zero.
         rgba = (sums / np.maximum(totals[:, COUNT, None], 1e-9)).clip(0).reshape(*self.shape, 4)
         rgb, alpha = (np.ascontiguousarray(part, np.float32) for part in (rgba[..., :3], rgba[..., 3]))
