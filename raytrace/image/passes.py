@@ -17,11 +17,10 @@ Passes = Mapping[str, NDArray[Any]]
 Names = Mapping[str, Mapping[int, str]]
 
 CHANNELS = {"depth": ["Z"], "distance": ["Z"], "object_id": ["id"], "material_id": ["id"], "samples": ["count"]}
-CHANNELS |= {"lines": ["Y"]}
+CHANNELS |= dict.fromkeys(("position", "normal"), list("XYZ")) | {"uv": list("UV"), "flow": list("XY")}
+CHANNELS |= dict.fromkeys(("albedo", "direct", "indirect", "variance"), list("RGB")) | {"lines": ["Y"]}
 LAYERS = CHANNELS | {"foreground": list("RGBA"), "ink": list("RGB")}
 """With those that `Layered.flattened` adds."""
-CHANNELS |= dict.fromkeys(("position", "normal"), list("XYZ")) | {"uv": list("UV"), "flow": list("XY")}
-CHANNELS |= dict.fromkeys(("albedo", "direct", "indirect", "variance"), list("RGB"))
 LIGHT = ("direct", "indirect")
 """A PNG shows these as it does the picture."""
 NAMES_ATTRIBUTE = "raytrace/names"
