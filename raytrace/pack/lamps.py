@@ -103,11 +103,11 @@ def _sun(light: DirectionalLight) -> Lamp:
 
 
 def _probe_tables(pixels: NDArray[np.float32]) -> tuple[float, NDArray[np.float32], NDArray[np.float32]] | None:
-    """None if it is uniform."""
+    """None if it is uniform, or so faint that its weights round to nothing."""
     if (pixels == pixels[0, 0]).all():
         return None
     weights = probe_weights(pixels)
-    return weights.sum(), *probe_cdfs(weights)
+    return (weights.sum(), *probe_cdfs(weights)) if weights.sum() > 1e-30 else None
 
 
 def _environment(light: EnvironmentLight, scene: Scene, store: Store, textures: TexturePacker) -> Lamp:

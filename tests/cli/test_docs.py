@@ -58,7 +58,8 @@ def test_what_a_page_shows_works(page):
             case list() if needs_more(step):
                 main.commands[step[0]].make_context(step[0], step[1:])
             case list():
-                assert main.main([*step, *SHRUNK.get(step[0], [])], standalone_mode=False) in (0, None), step
+                status = main.main([*step, *SHRUNK.get(step[0], [])], standalone_mode=False) or 0
+                assert status == bool(re.search(rf"{re.escape(step[-1])} +# fails", page.read_text("utf-8"))), step
             case "python", program:
                 exec(program.replace("spp=64", "spp=1"), {"raytrace": raytrace})
             case "csv", rows:
