@@ -19,11 +19,12 @@ def measure(folder: Path) -> Iterator[str]:
     ours, plain = raytrace.load(for_raytrace(files, SIDE)), for_mitsuba(files, SIDE)
     aovs = "d:depth,p:position,n:sh_normal,a:albedo,u:uv,s:shape_index"
     layered = plain | {"integrator": {"type": "aov", "aovs": aovs, "inner": plain["integrator"]}}
-    pairs = [([], mitsuba.load_dict(plain)), (list(CHANNELS), mitsuba.load_dict(layered))]
+    thirteen = [name for name in CHANNELS if name != "lines"]
+    pairs = [([], mitsuba.load_dict(plain)), (thirteen, mitsuba.load_dict(layered))]
     for passes, theirs in pairs * (TURNS + 1):
         own = raytrace.render(ours, spp=SPP, passes=passes, device="cpu").seconds["render"]
         started = time.perf_counter()
         np.array(mitsuba.render(theirs, spp=SPP))
         seconds.append((own, time.perf_counter() - started))
     own, peer = (statistics.median(each) for each in (np.array(seconds[3::2]) / seconds[2::2]).T)
-    yield f"All thirteen passes: {own:.2f} times the rendering time; Mitsuba with six, {peer:.2f}"
+    yield f"All passes but lines: {own:.2f} times the rendering time; Mitsuba with six, {peer:.2f}"
