@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from raytrace.formats.ignored_settings import ignored_settings
+from raytrace.formats.request import is_gltf
 from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, material_references
 from raytrace.scene.lights import Bulb, DirectionalLight, GoniometricLight
 from raytrace.scene.materials import Glass
 from raytrace.scene.objects import MeshFile
 from raytrace.scene.problems import dotted, shown
+from raytrace.scene.settings import is_stretched
 from raytrace.scene.textures import Texture
 from raytrace.scene.views import view_of
-
-_GLTF = (".gltf", ".glb")
 
 
 def _has_light(description: Description, assets: Assets) -> bool:
@@ -34,9 +34,7 @@ def doubts(description: Description, assets: Assets, source: Path | None) -> Ite
     if camera.focal_length and not camera.f_stop and decider:
         yield "camera.focal_length", f"has no effect without f_stop, since {decider} sets the view"
     width, height = view_of(description).size
-    if (own := camera.calibrated_size) and abs(own[0] * height / (own[1] * width) - 1) > 0.02 + 0.5 / min(
-        width, height
-    ):
+    if (own := camera.calibrated_size) and is_stretched(own, (width, height)):
         yield (
             "camera.intrinsics",
             f"are those of a picture of {own[0]}x{own[1]}, which is stretched to {width}x{height}",
@@ -53,7 +51,7 @@ def doubts(description: Description, assets: Assets, source: Path | None) -> Ite
         yield from _media_doubts(description, assets, used)
 
     sources = [source, *(model.source for model in assets.models.values())]
-    if "flow" in description.image.passes and any(each and each.suffix.lower() in _GLTF for each in sources):
+    if "flow" in description.image.passes and any(map(is_gltf, sources)):
         yield "image.passes", "flow follows the scene's keyframes, and leaves out any animation inside a glTF file"
 
     textured = {name for name in used if any(isinstance(value, Texture) for _, value in materials[name])}

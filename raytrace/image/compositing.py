@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 from raytrace.image.srgb import srgb_to_linear
 from raytrace.scene.assets import Raster
 from raytrace.scene.problems import shown
-from raytrace.scene.settings import ImageSettings, Plate
+from raytrace.scene.settings import ImageSettings, Plate, is_stretched
 
 Floats = NDArray[np.float32]
 OPAQUE = 1 - 1e-6
 """What rounding leaves of an alpha of 1."""
-_MOST_STRETCH = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +109,5 @@ def misfits(settings: ImageSettings, pictures: Mapping[str, Raster]) -> Iterator
             yield "mask", f"{shown(settings.mask)} leaves no pixel{' of the crop' * bool(settings.crop)} to render"
     if isinstance(plate := settings.background, Plate) and plate.file in pictures:
         rows, columns, _ = pictures[plate.file].pixels.shape
-        # A small picture's sides are rounded.
-        if abs(columns * height / (rows * width) - 1) > _MOST_STRETCH + 0.5 / min(width, height):
+        if is_stretched((columns, rows), (width, height)):
             yield "background", f"{shown(plate.file)} is {columns}x{rows}, and would be stretched to {width}x{height}"

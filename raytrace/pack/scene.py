@@ -84,7 +84,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         seed=_seed_words(render.seed),
         max_bounces=render.max_bounces,
         direct_only=render.integrator == "direct",
-        transparent=image.transparent or image.background is not None,
+        transparent=image.hides_environment,
         shadows=render.shadows,
         two_sided=render.two_sided,
         local_viewer=render.local_viewer,
@@ -134,7 +134,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         media=has_media,
         spectral=is_spectral,
         local=is_local,
-        split=bool({"direct", "indirect"} & set(image.passes) or (render.clamp and not is_local)),
+        split=image.splits_light or bool(render.clamp and not is_local),
         mattes=has_mattes,
         deforms=deforms,
     )

@@ -39,7 +39,7 @@ def _conditions(scene: Scene) -> dict[str, Any]:
     image, render = scene.description.image, effective_settings(scene.description)
     return {f"render.{key}": getattr(render, key) for key in ("seed", "sampler", "guiding", "path_reuse")} | {
         "whether there is a noise target": render.noise_target is not None,
-        "whether there is a direct or indirect pass": bool({"direct", "indirect"} & set(image.passes)),
+        "whether there is a direct or indirect pass": image.splits_light,
         "image.crop": list(image.window),
         "image.mask": image.mask and content_hash(scene.assets.textures[image.mask]),
     }

@@ -161,13 +161,14 @@ class Renderer:
 
     def _develop(self, film: Film, names: Collection[str]) -> Exposure:
         image = self.scene.description.image
-        is_transparent = image.transparent or image.background is not None
-        (rgb, alpha, samples), passes = film.develop(is_transparent), {}
+        (rgb, alpha, samples), passes = film.develop(image.hides_environment), {}
         if FILM_PASSES.intersection(names):
             from raytrace.rendering.passes import passes_of_light
 
             passes = passes_of_light(names, film, rgb, samples)
-        return Exposure(rgb, alpha, samples, is_transparent or self._packed.has_holdouts or bool(image.mask), passes)
+        return Exposure(
+            rgb, alpha, samples, image.hides_environment or self._packed.has_holdouts or bool(image.mask), passes
+        )
 
     def _outcome(self, loading: float, compiling: float, rendering: float) -> Outcome:
         """The first render also pays for what came before it."""

@@ -42,6 +42,12 @@ FILM_PASSES = frozenset({"direct", "indirect", "variance", "samples"})
 """Those that come from the samples of light."""
 
 
+def is_stretched(own: tuple[int, int], shown_at: tuple[int, int]) -> bool:
+    """Whether a picture changes shape by over 2%, and by more than the rounding of a small one's sides."""
+    (own_width, own_height), (width, height) = own, shown_at
+    return abs(own_width * height / (own_height * width) - 1) > 0.02 + 0.5 / min(width, height)
+
+
 def _number_as_kelvin(value: Any) -> Any:
     return {"kelvin": value} if is_number(value) else value
 
@@ -157,6 +163,14 @@ class ImageSettings(Table):
     @property
     def window(self) -> tuple[int, int, int, int]:
         return self.crop or (0, 0, *self.size)
+
+    @property
+    def hides_environment(self) -> bool:
+        return self.transparent or self.background is not None
+
+    @property
+    def splits_light(self) -> bool:
+        return "direct" in self.passes or "indirect" in self.passes
 
 
 class RenderSettings(Table):

@@ -8,8 +8,8 @@ from raytrace.formats.gltf.buffers import MissingBuffer
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.nodes import Hierarchy
 from raytrace.formats.gltf.primitives import TRIANGLES, has_surface
+from raytrace.formats.limits import MOST_INSTANCES
 
-_MOST_OBJECTS = 2_000_000
 _MOST_COPIED_TRIANGLES = 1 << 24
 
 
@@ -25,8 +25,8 @@ class Limits:
         objects = 0
         for node in nodes:
             objects += len(self._surfaces_of(node.follow("mesh", "meshes"))) * _instances(node)
-            if objects > _MOST_OBJECTS:
-                raise node.error("mesh", f"the nodes and their instances make more than {_MOST_OBJECTS:,} objects")
+            if objects > MOST_INSTANCES:
+                raise node.error("mesh", f"the nodes and their instances make more than {MOST_INSTANCES:,} objects")
         for node in nodes:
             self._count_pose(node, hierarchy)
 

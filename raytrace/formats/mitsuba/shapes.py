@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.formats.limits import MOST_INSTANCES
 from raytrace.formats.media.medium import Border
 from raytrace.formats.mitsuba.context import Context, Table, name_of, without_defaults
 from raytrace.formats.mitsuba.element import Element
@@ -16,7 +17,6 @@ from raytrace.formats.mitsuba.transform import bounded, transform_of
 from raytrace.scene.transforms import Doubles, unit
 from raytrace.scene.values import is_flat
 
-_MOST_OBJECTS = 2_000_000
 _MEMBERS_REFUSED = {
     "instance": ("instance", "merge"),
     "shapegroup": ("instance", "merge", "shapegroup"),
@@ -45,8 +45,8 @@ class Shapes:
         counts: dict[Element, int] = {}
         for shape in placed:
             total += _count(shape, counts)
-            if total > _MOST_OBJECTS:
-                raise shape.error(f"instances make more than {_MOST_OBJECTS:,} objects")
+            if total > MOST_INSTANCES:
+                raise shape.error(f"instances make more than {MOST_INSTANCES:,} objects")
         for shape in placed:
             self._place(shape)
 

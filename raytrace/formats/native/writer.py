@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from raytrace.errors import InputError
+from raytrace.formats.asset_store import files_of
 from raytrace.formats.native.files import Files
 from raytrace.formats.native.flatten import flat_tables
 from raytrace.formats.native.folder import Folder
@@ -47,8 +48,7 @@ def write_scene(scene: Scene, target: Path) -> list[Path]:
 
 
 def _is_used(target: Path, scene: Scene) -> bool:
-    read = [name for _, name, _ in scene.origin.files if isinstance(name, Path)] if scene.origin else []
-    if any(_is_same(target, path) for path in read):
+    if any(_is_same(target, path) for path in files_of(scene)):
         return True
     # A scene does not record the buffers, includes and libraries that its reader opened, so their names are sought.
     name = re.escape(target.name.encode(errors="replace"))

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from raytrace.formats.limits import MOST_INSTANCES
 from raytrace.formats.media.medium import Border
 from raytrace.formats.pbrt.context import Context, Keys, Names
 from raytrace.formats.pbrt.entities import Entity
@@ -20,7 +21,6 @@ from raytrace.formats.pbrt.world import World, Written
 from raytrace.scene.problems import shown
 from raytrace.scene.transforms import Doubles
 
-_MOST_OBJECTS = 2_000_000
 _IDENTITY = np.eye(4)[:3].tolist()
 
 
@@ -41,8 +41,8 @@ class Objects:
         for entity, _ in world.shapes:
             if entity.keyword == "ObjectInstance":
                 count += len(self._prototype(entity))
-                if count > _MOST_OBJECTS:
-                    raise entity.place.error(f"the instances make more than {_MOST_OBJECTS:,} objects")
+                if count > MOST_INSTANCES:
+                    raise entity.place.error(f"the instances make more than {MOST_INSTANCES:,} objects")
         for entities, state in _runs(world.shapes):
             first = entities[0]
             if first.keyword == "ObjectInstance":
