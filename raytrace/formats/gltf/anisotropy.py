@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.names import name_of
-from raytrace.formats.gltf.textures import Table, Textures
+from raytrace.formats.gltf.textures import Textures
+from raytrace.formats.imported_tables import Table
 from raytrace.scene.assets import Raster
 
 _LEAST_RATIO = 0.1

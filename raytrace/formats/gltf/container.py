@@ -7,6 +7,7 @@ from typing import Any
 
 from raytrace.errors import InputError
 from raytrace.formats.gltf.fields import Document, Fields
+from raytrace.formats.once import Warnings
 from raytrace.formats.request import Request
 from raytrace.formats.scene_syntax import MAX_DEPTH
 from raytrace.formats.text import decode_text
@@ -34,7 +35,7 @@ def open_document(path: Path, request: Request) -> tuple[Document, memoryview | 
         data, binary = _split_glb(path, memoryview(data))
     elif data.startswith(b"version https://git-lfs"):
         raise InputError(path, None, "this is a Git LFS pointer and not the model; run `git lfs pull`")
-    document = Document(path, request, _parse(path, decode_text(data).rstrip("\0")))
+    document = Document(path, request, _parse(path, decode_text(data).rstrip("\0")), Warnings(request.warn))
     _check_version(document.root.table("asset"))
     _check_extensions(document)
     return document, binary

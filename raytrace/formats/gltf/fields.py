@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from raytrace.errors import InputError
+from raytrace.formats.once import Warnings
 from raytrace.formats.request import Request
 from raytrace.scene.problems import shown
 from raytrace.scene.values import LARGEST, is_number
@@ -21,17 +22,14 @@ class Document:
     path: Path
     request: Request
     json: dict[str, Any]
-    _warned: set[str] = field(default_factory=set)
+    warnings: Warnings
 
     @property
     def root(self) -> "Fields":
         return Fields(self, "", self.json)
 
     def warn(self, cause: str, place: str = "") -> None:
-        """Once for each cause, at the first place that has it."""
-        if cause not in self._warned:
-            self._warned.add(cause)
-            self.request.warn(str(InputError(self.path, place, cause)))
+        self.warnings.add(InputError(self.path, place, cause))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from pathlib import Path
 from raytrace.errors import Warn
 from raytrace.formats.gltf.buffers import Buffers, MissingBuffer, inline_bytes, linked_file, not_found
 from raytrace.formats.gltf.fields import Fields
-from raytrace.formats.gltf.names import Names, name_of
+from raytrace.formats.gltf.names import name_of
+from raytrace.formats.once import Names
 from raytrace.image.checks import IgnoredMetadata
 from raytrace.image.read import decode_image, read_image
 from raytrace.memory import remembered_with_warnings

@@ -4,17 +4,14 @@ from dataclasses import dataclass
 
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.images import Images
-from raytrace.formats.gltf.names import Names, chosen, name_of
+from raytrace.formats.gltf.names import chosen, name_of
 from raytrace.formats.gltf.shading import scattering
-from raytrace.formats.gltf.textures import Table, Textures
-from raytrace.scene.materials import Disney, Glass, Unlit
+from raytrace.formats.gltf.textures import Textures
+from raytrace.formats.imported_tables import Table, without_material_defaults
+from raytrace.formats.once import Names
 from raytrace.scene.values import LARGEST
 
 _ALPHA_MODES = {name: name for name in ("OPAQUE", "MASK", "BLEND")}
-_DEFAULTS = {
-    name: {key: field.default for key, field in kind.model_fields.items() if key != "type"}
-    for name, kind in (("disney", Disney), ("glass", Glass), ("unlit", Unlit))
-}
 
 
 @dataclass(frozen=True)
@@ -70,7 +67,7 @@ class Materials:
         is_solid = "transmission" in table and "thin" not in table
         if not material.flag("doubleSided") and not is_solid:
             surface["back"] = "hidden"
-        own = _without_defaults(table | surface)
+        own = without_material_defaults(table | surface)
         tables = {name: own}
         if table["type"] == "disney":
             tables = self._with_diffuse_transmission(material, own, surface, textures) or tables
@@ -121,12 +118,3 @@ def _emission(material: Fields, textures: Textures) -> Table:
     if (emission := textures.color(material, "emissive", 0, gain=strength, high=LARGEST)) == [0, 0, 0]:
         return {}
     return {"emission": emission, "two_sided_emission": material.flag("doubleSided")}
-
-
-def _without_defaults(table: Table) -> Table:
-    defaults = _DEFAULTS[table["type"]]
-    return {
-        key: value
-        for key, value in table.items()
-        if (tuple(value) if isinstance(value, list) else value) != defaults.get(key)
-    }

@@ -1,7 +1,5 @@
 """Names for a file's things, and the user's choices among them."""
 
-from collections import Counter
-
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.scene_syntax import composed
 from raytrace.scene.problems import shown
@@ -20,21 +18,6 @@ def _own_name(thing: Fields) -> str:
     """Converters from CAD and GIS write the number of a part as a number."""
     name = (thing.values or {}).get("name")
     return str(name) if is_number(name) else thing.text("name", "")
-
-
-class Names:
-    """Hands out each name once; later askers get `Name_2`, `Name_3` and so on."""
-
-    def __init__(self) -> None:
-        self._asked: Counter[str] = Counter()
-
-    def unique(self, wanted: str) -> str:
-        name = wanted
-        while name in self._asked:
-            self._asked[wanted] += 1
-            name = f"{wanted}_{self._asked[wanted]}"
-        self._asked[name] = 1
-        return name
 
 
 def chosen(owner: Fields, kind: str, wanted: str) -> int:

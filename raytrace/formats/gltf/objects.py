@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,11 +13,13 @@ from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.limits import Limits
 from raytrace.formats.gltf.materials import Material, Materials
 from raytrace.formats.gltf.meshes import posed_mesh
-from raytrace.formats.gltf.names import Names, name_of
+from raytrace.formats.gltf.names import name_of
 from raytrace.formats.gltf.nodes import Hierarchy
 from raytrace.formats.gltf.primitives import Primitive, has_surface
 from raytrace.formats.gltf.skins import joint_matrices, vertex_matrices
 from raytrace.formats.gltf.timeline import keyframed, varies
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.once import Names
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import is_flat
@@ -28,7 +29,7 @@ _STILL = np.eye(3, 4).tolist()
 
 class Objects:
     def __init__(self, hierarchy: Hierarchy, materials: Materials, accessors: Accessors) -> None:
-        self.tables: dict[str, dict[str, Any]] = {}
+        self.tables: dict[str, Table] = {}
         self.meshes: dict[str, Mesh] = {}
         self.has_surfaces = self.has_points_or_lines = False
         self._hierarchy, self._materials, self._accessors = hierarchy, materials, accessors
@@ -108,7 +109,7 @@ class Objects:
                     node.warn("a skin that turns inside out while the shutter is open is not blurred")
         return self._files[key]
 
-    def _motion(self, node: Fields, poses: Doubles) -> dict[str, Any]:
+    def _motion(self, node: Fields, poses: Doubles) -> Table:
         if varies(poses):
             is_mirrored = np.linalg.det(poses[..., :3]) < 0
             if any(map(is_flat, poses.tolist())) or is_mirrored.any() != is_mirrored.all():
@@ -117,7 +118,7 @@ class Objects:
         keys = keyframed(poses, self._hierarchy.times, lambda matrix: {"matrix": matrix.tolist()})
         return {} if keys == {"matrix": _STILL} else keys
 
-    def _place(self, node: Fields, file: str, material: Material, placement: dict[str, Any]) -> None:
+    def _place(self, node: Fields, file: str, material: Material, placement: Table) -> None:
         flat = {"crease_angle": 0.0} if self.meshes[file].normals is None else {}
         name = self._names.unique(name_of(node, node.follow("mesh", "meshes")))
         self.tables[name] = {"file": file, "material": material.name} | flat | placement

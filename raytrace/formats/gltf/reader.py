@@ -1,7 +1,6 @@
 """Reads a glTF 2.0 or GLB file as native tables."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -9,20 +8,23 @@ from raytrace.errors import InputError
 from raytrace.formats.choices import ENVIRONMENT, named_camera
 from raytrace.formats.gltf.accessors import Accessors
 from raytrace.formats.gltf.buffers import Buffers
+from raytrace.formats.gltf.cameras import camera_table, image_table
 from raytrace.formats.gltf.container import open_document
 from raytrace.formats.gltf.fields import Fields
-from raytrace.formats.gltf.fixtures import camera_table, image_table, light_table
 from raytrace.formats.gltf.images import Images
+from raytrace.formats.gltf.lights import light_table
 from raytrace.formats.gltf.materials import Materials
-from raytrace.formats.gltf.names import Names, name_of
+from raytrace.formats.gltf.names import name_of
 from raytrace.formats.gltf.nodes import Hierarchy
 from raytrace.formats.gltf.objects import Objects
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.once import Names
 from raytrace.formats.request import Request
 from raytrace.scene.assets import Assets
 
 
 @np.errstate(all="ignore")  # Whatever overflows is refused afterwards, with its place.
-def read_gltf(path: Path, request: Request) -> tuple[dict[str, Any], Assets]:
+def read_gltf(path: Path, request: Request) -> tuple[Table, Assets]:
     document, binary_chunk = open_document(path, request)
     root, buffers = document.root, Buffers(document, binary_chunk)
     accessors, images = Accessors(buffers), Images(buffers)
@@ -54,7 +56,7 @@ def _camera_nodes(nodes: list[Fields]) -> dict[str, Fields]:
     return {names.unique(name_of(node.follow("camera", "cameras"), node)): node for node in found}
 
 
-def _lights(root: Fields, nodes: list[Fields], hierarchy: Hierarchy) -> dict[str, Any]:
+def _lights(root: Fields, nodes: list[Fields], hierarchy: Hierarchy) -> Table:
     names, tables = Names(), {}
     names.unique(ENVIRONMENT)  # kept for the probe
     for node in nodes:

@@ -4,11 +4,11 @@ import math
 
 from raytrace.formats.gltf.anisotropy import anisotropy
 from raytrace.formats.gltf.fields import Fields
-from raytrace.formats.gltf.textures import Table, Textures
+from raytrace.formats.gltf.textures import Textures
+from raytrace.formats.imported_tables import SPECULAR_UNIT, Table, specular_of
 from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST, SMALLEST
 
-_SPECULAR_UNIT = 0.08
 _DEFAULT_IOR = 1.5
 _WHITE = [1, 1, 1]
 
@@ -38,17 +38,17 @@ def scattering(material: Fields, base_color: list[float] | Table, textures: Text
 
 def _specular(material: Fields, ior: float, textures: Textures) -> Table:
     extension = material.extension("KHR_materials_specular")
-    head_on = round(((ior - 1) / (ior + 1)) ** 2 / _SPECULAR_UNIT, 9)
+    specular, gain = specular_of(ior)
     return {
-        "specular": min(head_on, 1.0),
-        "specular_color": textures.color(extension, "specularColor", 1, gain=max(head_on, 1.0), high=LARGEST),
+        "specular": specular,
+        "specular_color": textures.color(extension, "specularColor", 1, gain=gain, high=LARGEST),
         "specular_weight": textures.fraction(extension, "specular", 1, "a"),
     }
 
 
 def _specular_glossiness(extension: Fields, textures: Textures) -> Table:
     extension.warn("specular-glossiness is approximated by a dielectric with a coloured highlight")
-    specular = [each / _SPECULAR_UNIT for each in extension.numbers("specularFactor", _WHITE, 0, 1)]
+    specular = [each / SPECULAR_UNIT for each in extension.numbers("specularFactor", _WHITE, 0, 1)]
     smoothest = 1 - extension.number("glossinessFactor", 1, 0, 1)
     texture = textures.table(extension, "specularGlossinessTexture")
     return {

@@ -5,9 +5,9 @@ from typing import Any
 
 from raytrace.formats.gltf.fields import Fields
 from raytrace.formats.gltf.images import Images
+from raytrace.formats.imported_tables import Table
 from raytrace.scene.values import LARGEST, SMALLEST
 
-Table = dict[str, Any]
 _WRAPS = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
 _REPEAT, _NEAREST = 10497, 9728
 

@@ -1,11 +1,11 @@
 """The times at which a file is posed, and keyframes over them."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 
 from raytrace.formats.gltf.animation import Channel
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.request import Request
 from raytrace.scene.transforms import Doubles
 
@@ -37,7 +37,7 @@ def varies(poses: Doubles) -> bool:
     return len(poses) > 1 and bool((poses != poses[0]).any())
 
 
-def keyframed(poses: Doubles, times: Doubles, keys_of: Callable[[Doubles], dict[str, Any]]) -> dict[str, Any]:
+def keyframed(poses: Doubles, times: Doubles, keys_of: Callable[[Doubles], Table]) -> Table:
     """The keys for the frame's own pose, with keyframes if they change while the shutter is open."""
     still, *moving = map(keys_of, poses)
     if all(keys == still for keys in moving):

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from raytrace.formats.media.medium import CLEAR, Border, Medium, Table
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.media.medium import CLEAR, Border, Medium
 from raytrace.formats.media.nesting import Nesting
 
 _DISTANT = ("directional", "environment")

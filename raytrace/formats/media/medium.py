@@ -1,14 +1,14 @@
 """A homogeneous medium, and what a file says lies on each side of a surface."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST
 
-Table = dict[str, Any]
 BOUNDARY: Table = {"type": "glass", "ior": 1.0}
 """The material of a surface that only bounds a medium."""
 MOST_ANISOTROPY = 0.999

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table, without_defaults
 from raytrace.formats.mitsuba.colors import color_of
-from raytrace.formats.mitsuba.context import Table, without_defaults
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.indices import CONDUCTORS, index_of
 from raytrace.formats.mitsuba.textures import Textures, Value

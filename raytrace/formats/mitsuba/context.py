@@ -1,15 +1,13 @@
 """What every part of the reader shares: where files are, what was warned of, and the scene so far."""
 
-from collections import Counter
 from pathlib import Path
-from typing import Any
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.mitsuba.element import Element
+from raytrace.formats.once import Names, Warnings
 from raytrace.formats.paths import find_file
 from raytrace.formats.request import Request
 from raytrace.scene.assets import Assets
-
-Table = dict[str, Any]
 
 
 class Context:
@@ -18,21 +16,15 @@ class Context:
         self.tables: dict[str, dict[str, Table]] = {"cameras": {}, "materials": {}, "objects": {}, "lights": {}}
         self._home = path.absolute().parent
         self._folders: list[Path] = []
-        self._warned: set[str] = set()
-        self._uses: Counter[tuple[str, str]] = Counter()
+        self._warnings = Warnings(request.warn)
+        self._names = {kind: Names() for kind in self.tables}
 
     def warn(self, element: Element, cause: str) -> None:
-        """Once for each cause, at the first place that has it."""
-        if cause not in self._warned:
-            self._warned.add(cause)
-            self.request.warn(str(element.error(cause)))
+        self._warnings.add(element.error(cause))
 
     def add(self, kind: str, name: str, table: Table) -> str:
         """Under `name`, with a number after it if that is taken."""
-        unique = name
-        while unique in self.tables[kind]:
-            self._uses[kind, name] += 1
-            unique = f"{name}_{self._uses[kind, name] + 1}"
+        unique = self._names[kind].unique(name)
         self.tables[kind][unique] = table
         return unique
 
@@ -56,7 +48,3 @@ class Context:
 
 def name_of(plugin: Element, otherwise: str = "") -> str:
     return plugin.attributes.get("id") or otherwise or plugin.type
-
-
-def without_defaults(table: Table, **defaults: object) -> Table:
-    return {key: value for key, value in table.items() if key not in defaults or value != defaults[key]}

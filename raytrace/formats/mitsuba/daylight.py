@@ -6,8 +6,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.latlong import texel_directions
-from raytrace.formats.mitsuba.context import Context, Table
+from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.environment import probe_light
 from raytrace.scene.transforms import Doubles, unit

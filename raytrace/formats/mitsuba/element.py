@@ -105,6 +105,13 @@ class Element:
             child.is_read = True
         return [child.resolved for child in found]
 
+    def only(self, tag: str, what: str) -> "Element | None":
+        """The nested plugin of a kind that there may be one of."""
+        found = self.nested(tag)
+        if len(found) > 1:
+            raise found[1].error(f"a {self.tag} can have only one {what}")
+        return found[0] if found else None
+
     def ignore(self, *names: str) -> None:
         """Marks parameters that make no difference to the picture; without `names`, all that are left."""
         for child in self.children:

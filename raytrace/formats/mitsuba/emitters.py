@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table, without_defaults
 from raytrace.formats.mitsuba.colors import color_of
-from raytrace.formats.mitsuba.context import Context, Table, name_of, without_defaults
+from raytrace.formats.mitsuba.context import Context, name_of
 from raytrace.formats.mitsuba.daylight import daylight
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.environment import envmap

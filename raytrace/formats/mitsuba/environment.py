@@ -1,12 +1,14 @@
 """`envmap` emitters as native probes."""
 
-import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.formats.mitsuba.context import Context, Table, without_defaults
+from raytrace.formats.imported_tables import Table, without_defaults
+from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
+from raytrace.formats.probe_turn import probe_turn
 from raytrace.formats.probes import read_probe
 from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST, is_flat
@@ -32,16 +34,11 @@ def probe_light(
 ) -> Table:
     if is_flat(world_from_probe):
         raise emitter.error(f"the transform of {emitter.label} flattens it")
-    left, stretches, right = np.linalg.svd(world_from_probe)
-    if stretches[0] > 1.01 * stretches[2]:
-        context.warn(emitter, "an environment cannot be stretched; only its rotation is kept")
-    turn = left @ right
-    if np.linalg.det(turn) < 0:
-        turn, pixels = turn * [-1, 1, 1], pixels[:, ::-1]
+    angles, is_mirrored = probe_turn(world_from_probe, partial(context.warn, emitter))
     while name in context.assets.probes:
         name = f"{len(context.assets.probes)}/{name}"
-    context.assets.probes[name] = np.ascontiguousarray(pixels)
-    return without_defaults({"type": "environment", "file": name, "rotate": _angles(turn)}, rotate=[0, 0, 0])
+    context.assets.probes[name] = np.ascontiguousarray(pixels[:, ::-1] if is_mirrored else pixels)
+    return without_defaults({"type": "environment", "file": name, "rotate": angles}, rotate=[0, 0, 0])
 
 
 def _between_poles(pixels: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -56,14 +53,3 @@ def _between_poles(pixels: NDArray[np.float32]) -> NDArray[np.float32]:
     for row, upper, share in zip(moved, above, (1 - rows % 1).tolist(), strict=True):
         row += share * (pixels[upper] - row)
     return moved
-
-
-def _angles(turn: Doubles) -> list[float]:
-    """Degrees about X, then Y, then Z, with as little about X and Z as can be."""
-    level = math.hypot(turn[0, 0], turn[1, 0])
-    z = math.atan2(turn[1, 0], turn[0, 0]) if level > 1e-6 else 0.0
-    z -= math.pi * round(z / math.pi)
-    cosine, sine = math.cos(z), math.sin(z)
-    rest = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]]) @ turn
-    x, y = math.atan2(-rest[1, 2], rest[1, 1]), math.atan2(-rest[2, 0], rest[0, 0])
-    return [round(math.degrees(angle), 6) + 0.0 for angle in (x, y, z)]

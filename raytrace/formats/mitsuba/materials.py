@@ -1,8 +1,9 @@
 """One native material for each combination of a BSDF, an emitter and a subsurface model."""
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.medium import BOUNDARY, Border
 from raytrace.formats.mitsuba.bsdfs import DEFAULT_MATERIAL, NULL_MATERIAL
-from raytrace.formats.mitsuba.context import Context, Table, name_of
+from raytrace.formats.mitsuba.context import Context, name_of
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.sides import Sides
 from raytrace.formats.mitsuba.subsurface import subsurface
@@ -19,25 +20,21 @@ class Materials:
         self._names: dict[tuple[str, str], str] = {}
 
     def table(self, shape: Element, bsdf: Element | None, flips_v: bool, border: Border | None) -> Table:
-        textures, emitters = Textures(self._context, flips_v), shape.nested("emitter")
+        textures, emitter = Textures(self._context, flips_v), shape.only("emitter", "emitter")
         if bsdf:
             if (bsdf, flips_v) not in self._tables:
                 self._tables[bsdf, flips_v] = BsdfReader(textures).read(bsdf)
             table = self._tables[bsdf, flips_v]
-        elif emitters:
+        elif emitter:
             table = {"type": "lambert", "color": 0}
         elif shape.is_legacy and (shape.child("interior") or shape.child("exterior")):
             table = NULL_MATERIAL
         else:
             table = DEFAULT_MATERIAL
-        if len(models := shape.nested("subsurface")) > 1:
-            raise models[1].error("a shape can have only one subsurface model")
-        if models:
-            table = subsurface(models[0], table if bsdf else None, textures) or table
-        if len(emitters) > 1:
-            raise emitters[1].error("a shape can have only one emitter")
-        if emitters:
-            table = self._glowing(table, emitters[0], textures)
+        if model := shape.only("subsurface", "subsurface model"):
+            table = subsurface(model, table if bsdf else None, textures) or table
+        if emitter:
+            table = self._glowing(table, emitter, textures)
         return BOUNDARY if table == NULL_MATERIAL and border and border.inside != border.outside else table
 
     def name(self, table: Table, bsdf: Element | None, shape_name: str, sides: Sides) -> str:

@@ -36,11 +36,8 @@ class Media:
         return Border(first, first, partial(self._context.warn, sensors[0] if sensors else scene))
 
     def _of_sensor(self, sensor: Element) -> Medium:
-        named = sensor.nested("medium")
-        if len(named) > 1:
-            raise named[1].error("a sensor can be in only one medium")
-        medium = self._medium(named[0] if named else None)
-        if medium != CLEAR and named[0].type != "homogeneous":
+        medium = self._medium(named := sensor.only("medium", "medium"))
+        if named and medium != CLEAR and named.type != "homogeneous":
             self._context.warn(sensor, "the sensor's medium is heterogeneous, and is left out unless a shape bounds it")
             return CLEAR
         return medium
@@ -68,10 +65,7 @@ class Media:
         return CLEAR
 
     def _anisotropy(self, medium: Element) -> float:
-        phases = medium.nested("phase")
-        if len(phases) > 1:
-            raise phases[1].error("a medium can have only one phase function")
-        for phase in phases:
+        if phase := medium.only("phase", "phase function"):
             if phase.type == "hg":
                 return phase.number("g", 0.8, -1.0, 1.0)
             if phase.type != "isotropic":

@@ -7,10 +7,11 @@ import numpy as np
 
 from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.mitsuba.normals import smoothed, wound_as_normals
+from raytrace.formats.mitsuba.normals import smoothed
 from raytrace.formats.mitsuba.serialized import read_serialized
 from raytrace.formats.obj import read_obj
 from raytrace.formats.ply import read_ply
+from raytrace.formats.winding import wound_as_normals
 from raytrace.image.srgb import linear_to_srgb
 from raytrace.inputs import read_bytes
 from raytrace.scene.assets import Mesh

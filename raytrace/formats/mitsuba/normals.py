@@ -1,32 +1,10 @@
-"""Gives a mesh the normals and the front that Mitsuba would."""
+"""Gives a mesh the normals that Mitsuba would."""
 
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from raytrace.scene.assets import Mesh
-
-
-def wound_as_normals(mesh: Mesh) -> Mesh:
-    """Mitsuba's front is the side that the vertex normals are on, and the native one follows the winding."""
-    assert mesh.normals is not None
-    a, b, c = (mesh.positions.take(corner, 0).astype(float, copy=False) for corner in mesh.triangles.T)
-    indices = mesh.triangles if mesh.normal_indices is None else mesh.normal_indices
-    normals = sum(mesh.normals.take(corner, 0) for corner in indices.T)
-    is_backwards = np.einsum("ij,ij->i", np.cross(b - a, c - a), normals) < 0
-    if not is_backwards.any():
-        return mesh
-
-    def turned(corners: NDArray[np.int32]) -> NDArray[np.int32]:
-        return np.where(is_backwards[:, None], corners[:, ::-1], corners)
-
-    return replace(
-        mesh,
-        triangles=turned(mesh.triangles),
-        normal_indices=None if mesh.normal_indices is None else turned(mesh.normal_indices),
-        uv_indices=None if mesh.uv_indices is None else turned(mesh.uv_indices),
-    )
 
 
 def smoothed(mesh: Mesh) -> Mesh:

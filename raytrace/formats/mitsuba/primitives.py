@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from raytrace.formats.mitsuba.context import Table
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.matrices import Z_FROM_Y, matrix_of
 from raytrace.formats.mitsuba.element import Element
-from raytrace.formats.mitsuba.transform import frame_about, homogeneous
+from raytrace.formats.mitsuba.transform import frame_about
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles
 
@@ -12,8 +13,6 @@ PRIMITIVE_TYPES = ("sphere", "cylinder", "rectangle", "disk", "cube")
 SAME_V_TYPES = ("cylinder", "rectangle", "disk")
 """Where Mitsuba's v is the native V. On every other shape it is 1 - V."""
 
-# Takes the native pole, +Y, to +Z, and the native seam, -Z, to +X.
-_UPRIGHT = np.array([[0.0, 0, -1], [-1, 0, 0], [0, 1, 0]])
 # The normal of each face, and the way that u runs on it.
 _CUBE_FACES = np.array(
     [
@@ -33,12 +32,12 @@ def primitive(shape: Element) -> tuple[Table, Doubles]:
     match shape.type:
         case "sphere":
             radius = shape.number("radius", 1.0, 0.0)
-            return {"shape": "sphere"}, homogeneous(_UPRIGHT * radius, shape.point("center") or 0.0)
+            return {"shape": "sphere"}, matrix_of(Z_FROM_Y * radius, shape.point("center") or 0.0)
         case "cylinder":
             start, end = np.array(shape.point("p0") or [0.0, 0, 0]), np.array(shape.point("p1") or [0.0, 0, 1])
             radius = shape.number("radius", 1.0, 0.0)
-            linear = frame_about(end - start) * [radius, radius, np.linalg.norm(end - start)] @ _UPRIGHT
-            return {"shape": "cylinder", "capped": False}, homogeneous(linear, (start + end) / 2)
+            linear = frame_about(end - start) * [radius, radius, np.linalg.norm(end - start)] @ Z_FROM_Y
+            return {"shape": "cylinder", "capped": False}, matrix_of(linear, (start + end) / 2)
         case "disk":
             return {"shape": "disk"}, np.eye(4)
     return {"shape": "box" if shape.type == "cube" else "rectangle", "size": 2}, np.eye(4)

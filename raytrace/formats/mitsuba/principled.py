@@ -2,12 +2,11 @@
 
 import math
 
+from raytrace.formats.imported_tables import SPECULAR_UNIT, Table, specular_of, without_material_defaults
 from raytrace.formats.mitsuba.bsdfs import ONE_SIDED, body, supported_ior
 from raytrace.formats.mitsuba.colors import color_of
-from raytrace.formats.mitsuba.context import Table
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.textures import Textures
-from raytrace.scene.materials import Disney
 
 _SHARED = {"roughness": "roughness", "anisotropic": "anisotropic", "spec_trans": "transmission"}
 _SHARED |= {"spec_tint": "specular_tint", "sheen": "sheen", "sheen_tint": "sheen_tint", "flatness": "subsurface"}
@@ -16,7 +15,6 @@ _LOBES = (
     *("main_specular", "clearcoat", "specular_reflectance", "specular_transmittance"),
     *("diffuse_reflectance", "diffuse_transmittance"),
 )
-_SPECULAR_UNIT = 0.08
 
 
 def principled(bsdf: Element, textures: Textures) -> Table:
@@ -29,17 +27,13 @@ def principled(bsdf: Element, textures: Textures) -> Table:
     if bsdf.child("eta") or is_thin:
         ior = supported_ior(bsdf, float(color_of(bsdf, "eta", 1.5, context).mean()), textures)
     else:
-        amplitude = math.sqrt(_SPECULAR_UNIT * bsdf.number("specular", 0.5, 0.0, 12.0))
-        ior = supported_ior(bsdf, round((1 + amplitude) / (1 - amplitude), 9), textures)
-    specular = round(((ior - 1) / (ior + 1)) ** 2 / _SPECULAR_UNIT, 7)
-    keys |= {"ior": ior, "specular": min(specular, 1.0), "thin": is_thin, "energy": "burley"}
-    if specular > 1:
-        keys["specular_color"] = specular
+        amplitude = math.sqrt(SPECULAR_UNIT * bsdf.number("specular", 0.5, 0.0, 12.0))
+        ior = supported_ior(bsdf, round((1 + amplitude) / (1 - amplitude), 12), textures)
+    specular, gain = specular_of(ior)
+    keys |= {"ior": ior, "specular": specular, "thin": is_thin, "energy": "burley", "specular_color": gain}
     if keys.get("clearcoat"):
         context.warn(bsdf, "the clear coat of principled is Burley's, which is stronger than Mitsuba's at a slant")
-    table = {"type": "disney"} | {
-        key: value for key, value in keys.items() if value != Disney.model_fields[key].default
-    }
+    table = without_material_defaults({"type": "disney"} | keys)
     if not is_thin:
         return table if keys["transmission"] else table | ONE_SIDED
     context.warn(bsdf, "principledthin is approximated by a thin Disney material")

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.filling import fill_media
-from raytrace.formats.mitsuba.context import Context, Table
+from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.document import PLUGINS, read_document
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.emitters import add_emitter

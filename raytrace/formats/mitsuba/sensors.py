@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from raytrace.formats.mitsuba.context import Context, Table, name_of, without_defaults
+from raytrace.formats.imported_tables import Table, view_keys, without_defaults
+from raytrace.formats.mitsuba.context import Context, name_of
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.settings import Window, window_of
 from raytrace.formats.mitsuba.transform import transform_of
-from raytrace.scene.transforms import Doubles, unit
+from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST, is_flat
 
 _AXES = {"x": "horizontal", "y": "vertical", "diagonal": "diagonal", "smaller": "shorter", "larger": "longer"}
@@ -21,10 +22,9 @@ def add_sensor(sensor: Element, context: Context) -> None:
     to_world, window = transform_of(sensor, context), window_of(sensor)
     if is_flat(to_world):
         raise sensor.error("the sensor's transform flattens space, so it has no direction")
-    (width, height, depth), position = np.linalg.norm(to_world[:3, :3], axis=0).tolist(), to_world[:3, 3]
-    reach = max(1.0, 1e-3 * np.abs(position).max())
-    table: Table = {"position": position.tolist(), "look_at": (position + reach * unit(to_world[:3, 2])).tolist()}
-    table |= {"up": unit(to_world[:3, 1]).tolist(), "mirrored": bool(np.linalg.det(to_world) < 0)}
+    width, height, depth = np.linalg.norm(to_world[:3, :3], axis=0).tolist()
+    _, up, ahead, position = to_world[:3].T
+    table = view_keys(position, ahead, up) | {"mirrored": bool(np.linalg.det(to_world) < 0)}
     table["near"] = min(sensor.number("near_clip", 0.01, 0.0) * depth, LARGEST)
     if abs(width / height - 1) > 0.01:
         context.warn(sensor, "a sensor that is scaled unevenly is not supported; pixels stay square")

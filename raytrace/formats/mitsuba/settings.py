@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from raytrace.formats.mitsuba.context import Context, Table, without_defaults
+from raytrace.formats.imported_tables import Table, without_defaults
+from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
 from raytrace.scene.settings import MAX_PIXELS
 from raytrace.scene.values import MAX_SIDE

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table, without_defaults
 from raytrace.formats.limits import MOST_INSTANCES
 from raytrace.formats.media.medium import Border
-from raytrace.formats.mitsuba.context import Context, Table, name_of, without_defaults
+from raytrace.formats.mitsuba.context import Context, name_of
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.materials import Materials
 from raytrace.formats.mitsuba.media import Media

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raytrace.formats.mitsuba.context import Table
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.mitsuba.element import Element
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles

@@ -1,9 +1,9 @@
 """A shape's `<subsurface>` and its BSDF, as one native material."""
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.subsurface import deep_color, mean_free_path
 from raytrace.formats.mitsuba.bsdfs import relative_ior
 from raytrace.formats.mitsuba.coefficients import coefficients, preset_ior
-from raytrace.formats.mitsuba.context import Table
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.textures import Textures, Value
 from raytrace.formats.mitsuba.volumes import UnknownVolumeError

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table, without_defaults
 from raytrace.formats.mitsuba.colors import COLOR_TAGS, SPECTRUM_TYPES, FromSpectrum, color_of, constant
-from raytrace.formats.mitsuba.context import Context, Table, without_defaults
+from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.transform import transform_of
 from raytrace.scene.spectra import reflectance_rgb

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from raytrace.formats.matrices import matrix_of, turn_about
 from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.element import Element
 from raytrace.scene.transforms import Doubles, facing, unit
@@ -28,37 +29,30 @@ def bounded(matrix: Doubles, element: Element) -> Doubles:
     return matrix
 
 
-def homogeneous(linear: Doubles, translation: Doubles | list[float] | float = 0.0) -> Doubles:
-    matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = linear, translation
-    return matrix
-
-
 def _step(step: Element) -> Doubles:
     match step.tag:
         case "translate":
-            return homogeneous(np.eye(3), step.xyz())
+            return matrix_of(np.eye(3), step.xyz())
         case "scale":
-            return homogeneous(np.diag(step.xyz(1.0)))
+            return matrix_of(np.diag(step.xyz(1.0)))
         case "rotate":
-            return homogeneous(_turn(step))
+            return matrix_of(_turn(step))
         case "lookat" | "lookAt":
             return _look_at(step)
         case "matrix":
             numbers = np.array(step.parse(step.attribute("value"), 16, 9))
-            matrix = numbers.reshape(4, 4) if len(numbers) == 16 else homogeneous(numbers.reshape(3, 3))
+            matrix = numbers.reshape(4, 4) if len(numbers) == 16 else matrix_of(numbers.reshape(3, 3))
             if np.abs(matrix[3] - [0, 0, 0, 1]).max() > 1e-4:
                 raise step.error("a matrix is listed by rows, and its last must be 0 0 0 1")
-            return homogeneous(matrix[:3, :3], matrix[:3, 3])
+            return matrix_of(matrix[:3, :3], matrix[:3, 3])
     raise step.error(f"<{step.tag}> cannot be part of a transform")
 
 
 def _turn(step: Element) -> Doubles:
-    axis, angle = step.xyz(), np.radians(step.scalar("angle") % 360)
+    axis, angle = step.xyz(), step.scalar("angle") % 360
     if angle and not any(axis):
         raise step.error("<rotate> needs an axis")
-    cross = np.cross(np.eye(3), unit(axis))
-    return np.eye(3) + np.sin(angle).round(15) * cross + (1 - np.cos(angle).round(15)) * cross @ cross
+    return turn_about(axis, angle)
 
 
 def _look_at(step: Element) -> Doubles:
@@ -66,7 +60,7 @@ def _look_at(step: Element) -> Doubles:
     if (origin == target).all():
         raise step.error("origin and target are the same point, so there is no direction")
     up = step.parse(step.attributes.get("up", "0 0 0"), 3)
-    return homogeneous(facing(target - origin, up) if any(up) else frame_about(target - origin, True), origin)
+    return matrix_of(facing(target - origin, up) if any(up) else frame_about(target - origin, True), origin)
 
 
 def frame_about(direction: Doubles, first_is_up: bool = False) -> Doubles:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table, without_defaults
 from raytrace.formats.mitsuba.bsdfs import DEFAULT_MATERIAL, ONE_SIDED, SIMPLE_BSDFS, coat
-from raytrace.formats.mitsuba.context import Table, without_defaults
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.principled import principled
 from raytrace.formats.mitsuba.textures import Textures
@@ -68,7 +68,7 @@ class BsdfReader:
         [inner], opacity = self._inner(bsdf, 1), self._textures.plain(bsdf, "opacity", 0.5)
         if not opacity.keys and np.ptp(opacity.colors) > 0.01:
             self._context.warn(bsdf, "a coloured opacity is not supported; its mean stands in")
-        if not is_see_through(inner):
+        if not _is_see_through(inner):
             return without_defaults(inner | {"opacity": opacity.number()}, opacity=1)
         return {"type": "mix", "materials": [_BLACK | {"opacity": 0.0}, inner], "amount": opacity.number()}
 
@@ -112,8 +112,8 @@ class BsdfReader:
         return inner
 
 
-def is_see_through(table: Table) -> bool:
-    return "opacity" in table or any(map(is_see_through, table.get("materials", ())))
+def _is_see_through(table: Table) -> bool:
+    return "opacity" in table or any(map(_is_see_through, table.get("materials", ())))
 
 
 def _two_sided(table: Table) -> Table:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Context, Keys
+from raytrace.formats.imported_tables import Table, view_keys
+from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.film import Film
 from raytrace.formats.pbrt.world import World, Written
-from raytrace.scene.transforms import Doubles, unit
+from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST, SMALLEST
 
 _PANORAMAS = ("environment", "spherical")
@@ -21,7 +22,7 @@ def shutter_of(camera: Entity) -> list[float]:
     return sorted(times.tolist())
 
 
-def camera_table(context: Context, world: World, written: Written, film: Film) -> Keys:
+def camera_table(context: Context, world: World, written: Written, film: Film) -> Table:
     camera, poses = written.entity, np.linalg.inv(written.state.matrices).astype(float)
     if camera.kind not in ("perspective", "orthographic", "realistic", *_PANORAMAS):
         raise camera.place.error(f"{camera} is unknown; the types are perspective, orthographic, realistic, spherical")
@@ -34,7 +35,7 @@ def camera_table(context: Context, world: World, written: Written, film: Film) -
             flips = np.where(window[:, 1] < window[:, 0], -1, 1)
             keys = _projection(context, camera, film, window * flips[:, None], float(np.linalg.norm(axes[0, :, 2])))
             axes = axes * [*flips, 1]
-    start, end = (_pose(*each) for each in zip(poses[:, :3, 3], axes, strict=True))
+    start, end = (view_keys(at, own[:, 2], own[:, 1]) for at, own in zip(poses[:, :3, 3], axes, strict=True))
     if not np.abs([start["look_at"], start["position"], end["look_at"], end["position"]]).max() <= LARGEST:
         raise camera.place.error("the camera is too far from the origin")
     if world.moves(camera, poses):
@@ -42,12 +43,7 @@ def camera_table(context: Context, world: World, written: Written, film: Film) -
     return start | keys | ({"mirrored": True} if np.linalg.det(axes[0]) > 0 else {})
 
 
-def _pose(position: Doubles, axes: Doubles) -> Keys:
-    target = position + unit(axes[:, 2]) * max(1, 1e-3 * np.abs(position).max())
-    return {"position": position.tolist(), "look_at": target.tolist(), "up": unit(axes[:, 1]).tolist()}
-
-
-def _panorama(context: Context, camera: Entity) -> Keys:
+def _panorama(context: Context, camera: Entity) -> Table:
     camera.ignore("lensradius", "focaldistance", "frameaspectratio", "screenwindow")
     if camera.kind == "spherical" and camera.text("mapping", "equalarea") != "equirectangular":
         context.warn(camera.place, "an equal-area spherical camera is not supported; a lat-long panorama stands in")
@@ -66,7 +62,7 @@ def _window(camera: Entity, film: Film) -> Doubles:
     return window[:, :1] + np.diff(window) * [across, 1 - down[::-1]]
 
 
-def _projection(context: Context, camera: Entity, film: Film, window: Doubles, depth_scale: float) -> Keys:
+def _projection(context: Context, camera: Entity, film: Film, window: Doubles, depth_scale: float) -> Table:
     width, height = np.diff(window).ravel()
     shift = window.mean(1) / [width, height]
     if not (np.abs(shift).max() <= LARGEST and SMALLEST <= min(width, height) <= max(width, height) <= LARGEST):
@@ -76,7 +72,7 @@ def _projection(context: Context, camera: Entity, film: Film, window: Doubles, d
             camera.place, "the camera's pixels are not square; square ones with the same shorter side stand in"
         )
     shorter = float(width if film.size[0] < film.size[1] else height)
-    keys: Keys = {"type": "orthographic", "height": shorter}
+    keys: Table = {"type": "orthographic", "height": shorter}
     if camera.kind != "orthographic":
         fov = np.degrees(2 * np.arctan(_tan_half_fov(context, camera, film) * shorter / 2 / depth_scale))
         keys = {"fov": float(fov.round(10).clip(1e-9, 179.999))}

@@ -1,13 +1,12 @@
 """What every part of the reader shares."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from raytrace.errors import InputError
+from raytrace.formats.once import Warnings
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.source import named_file
 from raytrace.formats.pbrt.syntax import Place
@@ -16,7 +15,6 @@ from raytrace.image.read import read_image
 from raytrace.scene.assets import Assets, Raster
 from raytrace.scene.problems import closest, shown
 
-Keys = dict[str, Any]
 _DEEPEST = 40
 
 
@@ -30,14 +28,13 @@ class Context:
     assets: Assets = field(default_factory=Assets)
     definitions: dict[tuple[str, str], Entity] = field(default_factory=dict)
     """The last of each (namespace, name), since version 4 may use a name before it defines it."""
-    _warned: set[str] = field(default_factory=set)
     _reading: list[Entity] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self._warnings = Warnings(self.request.warn)
+
     def warn(self, place: Place, cause: str) -> None:
-        """Each cause once, at its first place."""
-        if cause not in self._warned:
-            self._warned.add(cause)
-            self.request.warn(str(place.error(cause)))
+        self._warnings.add(place.error(cause))
 
     @contextmanager
     def reading(self, entity: Entity) -> Iterator[None]:
@@ -56,9 +53,8 @@ class Context:
         for namespace in namespaces:
             if found := user.links.get((namespace, name)) or self.definitions.get((namespace, name)):
                 return found
-        match = closest(name, [known for space, known in self.definitions if space in namespaces])
-        cause = f"no {'texture' if len(namespaces) > 1 else namespaces[0]} is named {shown(name)}"
-        cause += f" (did you mean {shown(match)}?)" if match else ""
+        hint = aside(name, [known for space, known in self.definitions if space in namespaces])
+        cause = f"no {'texture' if len(namespaces) > 1 else namespaces[0]} is named {shown(name)}{hint}"
         self.dangling(user.place, cause, "the default stands in")
         return None
 
@@ -87,17 +83,6 @@ def named_at(place: Place) -> Iterator[None]:
         raise place.error(str(error)) from None
 
 
-class Names:
-    """Hands out each name once, and numbers the repeats."""
-
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
-        self._counts: Counter[str] = Counter()
-
-    def claim(self, wanted: str) -> str:
-        name = wanted
-        while name in self._taken:
-            self._counts[wanted] += 1
-            name = f"{wanted}-{self._counts[wanted] + 1}"
-        self._taken.add(name)
-        return name
+def aside(word: str, known: Iterable[str]) -> str:
+    """A "did you mean" in brackets, for the middle of a message, or nothing."""
+    return f" (did you mean {shown(match)}?)" if (match := closest(word, known)) else ""

@@ -1,13 +1,16 @@
 """Infinite lights. A probe is stored as a native lat-long map, mirrored if a rotation alone cannot place it."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.formats.pbrt.context import Context, Keys, named_at
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.pbrt.context import Context, named_at
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.probe_layouts import latlong_from_octahedral
+from raytrace.formats.probe_turn import probe_turn
 from raytrace.formats.probes import read_probe
 from raytrace.scene.blackbody import LUMINANCE
 from raytrace.scene.transforms import Doubles
@@ -22,7 +25,7 @@ class Probes:
         self._context = context
         self._read: dict[tuple[Path, str], tuple[NDArray[np.float32], Doubles]] = {}
 
-    def environment(self, light: Entity) -> tuple[Keys, float]:
+    def environment(self, light: Entity) -> tuple[Table, float]:
         """With the factor by which its `illuminance` multiplies it."""
         context, parameter = self._context, light.first_of("filename", "mapname")
         illuminance = light.number("illuminance", 0)
@@ -35,15 +38,13 @@ class Probes:
         if (path, parameter) not in self._read:
             self._read[path, parameter] = self._latlong(light, path, parameter)
         pixels, light_from_map = self._read[path, parameter]
-        left, stretches, right = np.linalg.svd(light.matrix[:3, :3] @ light_from_map)
-        if stretches[0] > 1.01 * stretches[2]:
-            context.warn(light.place, "an infinite light cannot be stretched; its rotation alone is used")
-        turn, name = left @ right, f"{path.stem}-probe-{list(self._read).index((path, parameter))}"
-        if np.linalg.det(turn) < 0:
-            turn, pixels, name = turn * [-1, 1, 1], pixels[:, ::-1], f"{name}-mirrored"
+        angles, is_mirrored = probe_turn(light.matrix[:3, :3] @ light_from_map, partial(context.warn, light.place))
+        name = f"{path.stem}-probe-{list(self._read).index((path, parameter))}"
+        if is_mirrored:
+            pixels, name = pixels[:, ::-1], f"{name}-mirrored"
         if name not in context.assets.probes:
             context.assets.probes[name] = np.ascontiguousarray(pixels)
-        keys = {"type": "environment", "file": name} | ({"rotate": angles} if any(angles := _angles(turn)) else {})
+        keys = {"type": "environment", "file": name} | ({"rotate": angles} if any(angles) else {})
         return keys, illuminance / max(_measured(pixels), 1e-30) if illuminance > 0 else 1
 
     def _latlong(self, light: Entity, path: Path, parameter: str) -> tuple[NDArray[np.float32], Doubles]:
@@ -60,12 +61,3 @@ def _measured(pixels: NDArray[np.float32]) -> float:
     """The illuminance from above as pbrt sums it, which is half the true one."""
     polar = np.linspace(0, np.pi, len(pixels) + 1).clip(max=np.pi / 2)
     return float(np.pi * np.diff(np.sin(polar) ** 2) @ pixels.mean(1, dtype=float) @ LUMINANCE) / 2
-
-
-def _angles(turn: Doubles) -> list[float]:
-    """Degrees about X, then Y, then Z."""
-    level = np.hypot(turn[0, 0], turn[1, 0])
-    about_x, about_z = np.arctan2(turn[2, 1], turn[2, 2]), np.arctan2(turn[1, 0], turn[0, 0])
-    if level < 1e-7:
-        about_x, about_z = np.arctan2(-turn[1, 2], turn[1, 1]), 0.0
-    return list((np.degrees([about_x, np.arctan2(-turn[2, 0], level), about_z]).round(6) + 0.0).tolist())

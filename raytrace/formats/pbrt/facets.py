@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.pbrt.colors import GLASSES, METAL_NAMES, spectrum_name
-from raytrace.formats.pbrt.context import Keys
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, Value, combined, is_black
 from raytrace.formats.pbrt.textures import Textures
@@ -15,7 +15,7 @@ from raytrace.scene.transforms import Doubles
 _V3_ALPHA_FROM_LOG_ROUGHNESS = (0.000640711, 0.0171201, 0.1734, 0.819955, 1.62142)
 
 
-def roughness(textures: Textures, material: Entity, version: int, default: float = 0.0, prefix: str = "") -> Keys:
+def roughness(textures: Textures, material: Entity, version: int, default: float = 0.0, prefix: str = "") -> Table:
     """The native roughness is the root of alpha."""
     names = [material.first_of(f"{prefix}{axis}roughness", f"{prefix}roughness") for axis in "uv"]
     if material.kind == "uber" and "vroughness" not in material:
@@ -29,16 +29,16 @@ def roughness(textures: Textures, material: Entity, version: int, default: float
     return {"roughness": along_u} | ({} if is_alike else {"roughness_v": along_v[0]})
 
 
-def ior(textures: Textures, material: Entity, default: float = 1.5, prefix: str = "") -> Keys:
+def ior(textures: Textures, material: Entity, default: float = 1.5, prefix: str = "") -> Table:
     return {"ior": textures.number(material, material.first_of(f"{prefix}eta", "index"), default)}
 
 
-def dispersion(material: Entity) -> Keys:
+def dispersion(material: Entity) -> Table:
     name = spectrum_name(material, "eta")
     return {"abbe": GLASSES[name][1]} if name in GLASSES else {}
 
 
-def complex_index(textures: Textures, material: Entity, prefix: str = "") -> Keys:
+def complex_index(textures: Textures, material: Entity, prefix: str = "") -> Table:
     """Copper unless the file says otherwise."""
     names = [f"{prefix}eta", f"{prefix}k"]
     for symbol, metal in METAL_NAMES.items():
@@ -54,7 +54,7 @@ def complex_index(textures: Textures, material: Entity, prefix: str = "") -> Key
     return {"eta": eta, "k": k}
 
 
-def head_on_reflectance(textures: Textures, index: Keys) -> Value:
+def head_on_reflectance(textures: Textures, index: Table) -> Value:
     """Of a conductor with the keys that `complex_index` gives."""
     eta, k = map(np.array, METALS[index["metal"]]) if "metal" in index else (index["eta"], index["k"])
     return combined(textures.context, lambda n, k: ((n - 1) ** 2 + k**2) / ((n + 1) ** 2 + k**2), eta, k, affine=False)

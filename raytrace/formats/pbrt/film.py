@@ -1,11 +1,12 @@
-"""The film, the pixel filter, the sampler and the integrator."""
+"""The film and its pixel filter."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Context, Keys
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.scene.settings import MAX_PIXELS
 from raytrace.scene.transforms import Doubles
@@ -13,9 +14,6 @@ from raytrace.scene.values import MAX_SIDE
 
 _FILTERS = {"box": ("box", 0.5, 0.5), "triangle": ("tent", 2.0, 1.0)}
 """The native name, pbrt's default radius and the native radius."""
-_DIRECT = ("directlighting", "whitted")
-_NOT_LIGHT_TRANSPORT = ("ambientocclusion", "function")
-_MOST_SAMPLES = 2**30
 
 
 class Film(NamedTuple):
@@ -51,7 +49,7 @@ def read_film(context: Context, film: Entity) -> Film:
     return result
 
 
-def pixel_filter(context: Context, given: Entity) -> Keys:
+def pixel_filter(context: Context, given: Entity) -> Table:
     names = [given.first_of(f"{axis}radius", f"{axis}width") for axis in "xy"]
     if given.kind in _FILTERS:
         name, default, native = _FILTERS[given.kind]
@@ -64,16 +62,3 @@ def pixel_filter(context: Context, given: Entity) -> Keys:
     if any(abs(width - 1) > 0.25 for width in widths):
         context.warn(given.place, f"{given} is not supported as it is set; the standard {name} filter stands in")
     return {"filter": name} if name != "box" else {}
-
-
-def render_settings(context: Context, sampler: Entity, integrator: Entity) -> Keys:
-    """Their other parameters tune algorithms that are not used here."""
-    spp = sampler.whole("pixelsamples", 4 if sampler.kind in ("random", "independent") else 16, 1, _MOST_SAMPLES)
-    if sampler.kind == "stratified":
-        spp = math.prod(sampler.whole(f"{axis}samples", 4, 1, 2**15) for axis in "xy")
-    keys: Keys = {"spp": spp, "max_bounces": min(integrator.whole("maxdepth", 5, 0, 2**31), 65_536)}
-    if seed := sampler.whole("seed", 0, -(2**31), 2**32):
-        keys["seed"] = seed % 2**32
-    if integrator.kind in _NOT_LIGHT_TRANSPORT:
-        context.warn(integrator.place, f"{integrator} is not supported; the path tracer stands in")
-    return keys | ({"integrator": "direct"} if integrator.kind in _DIRECT else {})

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.once import Names
 from raytrace.formats.pbrt.colors import color
-from raytrace.formats.pbrt.context import Context, Keys, Names
+from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.environment import Probes
 from raytrace.formats.pbrt.maps import Value, combined, grey, mean, written
@@ -19,8 +21,8 @@ _HINTS = ("nsamples", "samples")
 """How many shadow rays version 3 sends."""
 
 
-def light_tables(textures: Textures, lights: list[Entity]) -> dict[str, Keys]:
-    context, names, tables = textures.context, Names(), {}
+def light_tables(textures: Textures, lights: list[Entity]) -> dict[str, Table]:
+    context, names, tables = textures.context, Names("-"), {}
     probes = Probes(context)
     for light in lights:
         if light.kind not in ("point", "spot", "goniometric", "projection", "distant", "infinite", "exinfinite"):
@@ -29,11 +31,11 @@ def light_tables(textures: Textures, lights: list[Entity]) -> dict[str, Keys]:
             context.warn(light.place, "lights whose transform is flat or too large are left out")
         else:
             with context.reading(light):
-                tables[names.claim(light.kind)] = _light(textures, probes, light)
+                tables[names.unique(light.kind)] = _light(textures, probes, light)
     return tables
 
 
-def glow(textures: Textures, light: Entity, area: Callable[[], float]) -> Keys:
+def glow(textures: Textures, light: Entity, area: Callable[[], float]) -> Table:
     """The keys that an area light adds to a material."""
     context = textures.context
     if light.kind not in ("diffuse", "area"):
@@ -61,7 +63,7 @@ def _strength(context: Context, light: Entity, name: str) -> tuple[Doubles, floa
     return (tint, context.gain * scale[0]) if (scale == scale[0]).all() else (tint * scale, context.gain)
 
 
-def _light(textures: Textures, probes: Probes, light: Entity) -> Keys:
+def _light(textures: Textures, probes: Probes, light: Entity) -> Table:
     context = textures.context
     is_near = light.kind in ("point", "spot", "goniometric", "projection")
     tint, scale = _strength(context, light, "I" if is_near else "L")
@@ -80,7 +82,7 @@ def _light(textures: Textures, probes: Probes, light: Entity) -> Keys:
     return keys | ({amount: written(grey(scale), most=LARGEST)} if scale != 1 or amount == "flux" else {})
 
 
-def _bulb(textures: Textures, light: Entity) -> tuple[Keys, Doubles]:
+def _bulb(textures: Textures, light: Entity) -> tuple[Table, Doubles]:
     """With the mean of its picture."""
     context, start, matrix = textures.context, light.point("from", (0, 0, 0)), light.matrix
     # Version 3 moves a point light by `from` after its transform.

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Context, Keys
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.syntax import Place
 from raytrace.image.srgb import linear_to_srgb, srgb_to_linear
 from raytrace.scene.assets import Raster
@@ -23,7 +24,7 @@ _PLACEMENT = ("scale", "offset", "uv_set")
 class Map:
     """A native texture whose texels of 0 and 1 stand for `low` and `high`. Without a `file` it is a checker."""
 
-    keys: Keys
+    keys: Table
     low: Doubles
     high: Doubles
     place: Place

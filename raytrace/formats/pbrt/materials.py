@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.medium import BOUNDARY
-from raytrace.formats.pbrt.context import Context, Keys, Names
+from raytrace.formats.once import Names
+from raytrace.formats.pbrt.context import Context, aside
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, combined, grey
 from raytrace.formats.pbrt.materials_v3 import V3_MATERIALS
@@ -14,7 +16,6 @@ from raytrace.formats.pbrt.materials_v4 import V4_MATERIALS
 from raytrace.formats.pbrt.spelling import bump, spelt
 from raytrace.formats.pbrt.textures import Textures
 from raytrace.scene.description import MOST_MIXED
-from raytrace.scene.problems import closest, shown
 from raytrace.scene.transforms import Doubles
 
 INTERFACES = ("", "none", "interface")
@@ -40,13 +41,13 @@ class Finish(NamedTuple):
 class Materials:
     def __init__(self, context: Context) -> None:
         self._context, self.textures = context, Textures(context)
-        self.tables: dict[str, Keys] = {}
-        self._values: dict[Entity, tuple[Keys, list[Finish]]] = {}
+        self.tables: dict[str, Table] = {}
+        self._values: dict[Entity, tuple[Table, list[Finish]]] = {}
         self._plain: dict[Entity, Finish] = {}
         self._boundaries: dict[Entity, Entity] = {}
         self._by_content: dict[tuple[str, str], str] = {}
-        self._names = Names()
-        self._reserved = {self._names.claim(name) for space, name in context.definitions if space == "material"}
+        self._names = Names("-")
+        self._reserved = {self._names.unique(name) for space, name in context.definitions if space == "material"}
 
     def resolved(self, material: Entity, shape: Entity) -> Entity:
         """Follows a name that was used before its definition, and takes the parameters that the shape overrides."""
@@ -60,14 +61,14 @@ class Materials:
             return replace(material, parameters=material.parameters | own, links=links, unread=unread)
         return material
 
-    def values(self, material: Entity) -> Keys:
+    def values(self, material: Entity) -> Table:
         if material not in self._values:
             with self._context.reading(material):
                 values, parts = self._mix(material) if material.kind == "mix" else (self._simple(material), [])
                 self._values[material] = values | self._relief(material), parts
         return self._values[material][0]
 
-    def finish(self, material: Entity, extras: Keys) -> Finish:
+    def finish(self, material: Entity, extras: Table) -> Finish:
         """`extras` are the values that a shape adds."""
         if not extras and material in self._plain:
             return self._plain[material]
@@ -81,7 +82,7 @@ class Materials:
         identity = material.name, repr(table)
         if identity not in self._by_content:
             is_first = material.name in self._reserved and material.name and material.name not in self.tables
-            name = material.name if is_first else self._names.claim(material.name or material.kind or "interface")
+            name = material.name if is_first else self._names.unique(material.name or material.kind or "interface")
             self._by_content[identity], self.tables[name] = name, table
         maps = [value for value in values.values() if isinstance(value, Map)]
         maps += [each for part in parts for each in part.maps]
@@ -100,9 +101,9 @@ class Materials:
         return self.finish(self._boundaries[interface], {})
 
     def new_name(self, wanted: str) -> str:
-        return self._names.claim(wanted)
+        return self._names.unique(wanted)
 
-    def cut_out(self, shape: Entity) -> Keys:
+    def cut_out(self, shape: Entity) -> Table:
         """The shape's own opacity and relief."""
         shape.ignore("edgelength")
         extras = {"opacity": self.textures.number(shape, "alpha", 1)} if "alpha" in shape else {}
@@ -113,17 +114,17 @@ class Materials:
             shape.ignore("shadowalpha")
         return extras
 
-    def _simple(self, material: Entity) -> Keys:
+    def _simple(self, material: Entity) -> Table:
         if material.kind in _BUILDERS:
             return _BUILDERS[material.kind](self.textures, material)
         material.unread.clear()
         if material.kind in INTERFACES:
             return {"type": "lambert", "color": grey(0), "opacity": grey(0)}
-        hint = f" (did you mean {shown(match)}?)" if (match := closest(material.kind, _BUILDERS)) else ""
+        hint = aside(material.kind, _BUILDERS)
         self._context.warn(material.place, f"{material} is not supported{hint}; matte grey stands in")
         return {"type": "lambert", "color": grey(0.5)}
 
-    def _mix(self, material: Entity) -> tuple[Keys, list[Finish]]:
+    def _mix(self, material: Entity) -> tuple[Table, list[Finish]]:
         if "namedmaterial1" in material:  # Here the amount is the share of the first.
             names = [material.texts(name, 1)[0] for name in ("namedmaterial2", "namedmaterial1")]
         else:
@@ -135,7 +136,7 @@ class Materials:
         amount = self.textures.color(material, "amount", 0.5)
         return {"type": "mix", "materials": [part.name for part in parts], "amount": amount}, parts
 
-    def _relief(self, material: Entity) -> Keys:
+    def _relief(self, material: Entity) -> Table:
         heights = self.textures.number(material, material.first_of("displacement", "bumpmap"), 0)
         if material.text("normalmap", "") and (normals := self.textures.picture(material, "normalmap", "linear")):
             return {"normal_map": normals}

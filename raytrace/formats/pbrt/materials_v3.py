@@ -1,8 +1,8 @@
-"""The nearest native material to each of version 3. Values are left for `materials` to spell."""
+"""The nearest native material to each of version 3. Values are left for `spelling` to write."""
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Keys
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.facets import complex_index, ior, roughness
 from raytrace.formats.pbrt.maps import Map, combined, grey, is_black, mean
@@ -25,13 +25,13 @@ _MOST_COAT_REFLECTANCE = 0.36
 """Head on, at the largest index that a material may have."""
 
 
-def _matte(textures: Textures, material: Entity) -> Keys:
+def _matte(textures: Textures, material: Entity) -> Table:
     if not is_black(textures.number(material, "sigma", 0)):
         textures.context.warn(material.place, 'the Oren-Nayar "sigma" is not supported; a Lambert surface stands in')
     return {"type": "lambert", "color": textures.color(material, "Kd", 0.5)}
 
 
-def _plastic(textures: Textures, material: Entity) -> Keys:
+def _plastic(textures: Textures, material: Entity) -> Table:
     base, highlight = textures.color(material, "Kd", 0.25), textures.color(material, "Ks", 0.25)
     coat = roughness(textures, material, 3, 0.1) | ior(textures, material)
     if is_black(highlight):
@@ -39,7 +39,7 @@ def _plastic(textures: Textures, material: Entity) -> Keys:
     return {"type": "plastic", "color": base, "specular_color": highlight} | coat
 
 
-def _uber(textures: Textures, material: Entity) -> Keys:
+def _uber(textures: Textures, material: Entity) -> Table:
     context, keys = textures.context, _plastic(textures, material)
     mirror, clear = textures.color(material, "Kr", 0), textures.color(material, "Kt", 0)
     index = ior(textures, material)
@@ -56,7 +56,7 @@ def _uber(textures: Textures, material: Entity) -> Keys:
     return keys | {"opacity": textures.color(material, "opacity", 1)}
 
 
-def _substrate(textures: Textures, material: Entity) -> Keys:
+def _substrate(textures: Textures, material: Entity) -> Table:
     base, head_on = textures.color(material, "Kd", 0.5), textures.color(material, "Ks", 0.5)
     facets = roughness(textures, material, 3, 0.1)
     if not isinstance(head_on, Map) and 0 <= head_on.min() == head_on.max() <= _MOST_COAT_REFLECTANCE:
@@ -69,7 +69,7 @@ def _substrate(textures: Textures, material: Entity) -> Keys:
     return {"type": "disney", "base_color": base, "specular_color": tint, "roughness": facets["roughness"]}
 
 
-def _translucent(textures: Textures, material: Entity) -> Keys:
+def _translucent(textures: Textures, material: Entity) -> Table:
     base = textures.color(material, "Kd", 0.25)
     material.ignore("roughness", "remaproughness")
     if not is_black(textures.color(material, "Ks", 0.25)):
@@ -81,7 +81,7 @@ def _translucent(textures: Textures, material: Entity) -> Keys:
     return {"type": "lambert", "color": front, "transmittance": back}
 
 
-def _glass(textures: Textures, material: Entity) -> Keys:
+def _glass(textures: Textures, material: Entity) -> Table:
     if mean(textures.context, textures.color(material, "Kr", 1)).min() < 1:
         textures.context.warn(
             material.place, 'the tint ("Kr") of what glass reflects is not supported; white stands in'
@@ -90,16 +90,16 @@ def _glass(textures: Textures, material: Entity) -> Keys:
     return keys | ior(textures, material) | roughness(textures, material, 3)
 
 
-def _metal(textures: Textures, material: Entity) -> Keys:
+def _metal(textures: Textures, material: Entity) -> Table:
     return {"type": "metal"} | complex_index(textures, material) | roughness(textures, material, 3, 0.01)
 
 
-def _mirror(textures: Textures, material: Entity) -> Keys:
+def _mirror(textures: Textures, material: Entity) -> Table:
     return {"type": "mirror", "color": textures.color(material, "Kr", 0.9)}
 
 
-def _disney(textures: Textures, material: Entity) -> Keys:
-    keys: Keys = {key: textures.number(material, name, default) for name, (key, default) in _DISNEY_NUMBERS.items()}
+def _disney(textures: Textures, material: Entity) -> Table:
+    keys: Table = {key: textures.number(material, name, default) for name, (key, default) in _DISNEY_NUMBERS.items()}
     keys |= ior(textures, material) | {"thin": material.flag("thin", False)}
     if not keys["thin"]:
         del keys["subsurface"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Keys
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.facets import complex_index, dispersion, head_on_reflectance, ior, roughness
 from raytrace.formats.pbrt.maps import Value, combined, is_black, mean
@@ -14,11 +14,11 @@ _HAIR_DEPTH = 5.889
 """Of Chiang and others 2016 at the default roughness: a colour is exp(-this * the root of the absorption)."""
 
 
-def _diffuse(textures: Textures, material: Entity) -> Keys:
+def _diffuse(textures: Textures, material: Entity) -> Table:
     return {"type": "lambert", "color": textures.color(material, "reflectance", 0.5)}
 
 
-def _diffuse_transmission(textures: Textures, material: Entity) -> Keys:
+def _diffuse_transmission(textures: Textures, material: Entity) -> Table:
     scale = material.number("scale", 1)
     front, back = (
         combined(textures.context, lambda value: scale * value, textures.color(material, name, 0.25))
@@ -34,20 +34,20 @@ def _check_coat(textures: Textures, material: Entity) -> None:
         textures.context.warn(material.place, 'a coat\'s "thickness" and "albedo" are ignored; a clear coat stands in')
 
 
-def _coated_diffuse(textures: Textures, material: Entity) -> Keys:
+def _coated_diffuse(textures: Textures, material: Entity) -> Table:
     _check_coat(textures, material)
     keys = {"type": "plastic", "color": textures.color(material, "reflectance", 0.5), "nonlinear": True}
     return keys | ior(textures, material) | roughness(textures, material, 4)
 
 
-def _conductor(textures: Textures, material: Entity) -> Keys:
+def _conductor(textures: Textures, material: Entity) -> Table:
     keys = {"type": "metal"} | roughness(textures, material, 4)
     if "reflectance" in material:
         return keys | {"color": textures.color(material, "reflectance", 1)}
     return keys | complex_index(textures, material)
 
 
-def _coated_conductor(textures: Textures, material: Entity) -> Keys:
+def _coated_conductor(textures: Textures, material: Entity) -> Table:
     _check_coat(textures, material)
     textures.context.warn(material.place, f"{material} is approximated by a Disney metal with a clear coat")
     material.ignore("interface.eta")
@@ -60,15 +60,15 @@ def _coated_conductor(textures: Textures, material: Entity) -> Keys:
     return keys | {"clearcoat": 1.0, "clearcoat_roughness": coat}
 
 
-def _dielectric(textures: Textures, material: Entity) -> Keys:
+def _dielectric(textures: Textures, material: Entity) -> Table:
     return {"type": "glass"} | ior(textures, material) | dispersion(material) | roughness(textures, material, 4)
 
 
-def _thin_dielectric(textures: Textures, material: Entity) -> Keys:
+def _thin_dielectric(textures: Textures, material: Entity) -> Table:
     return {"type": "glass", "thin": True} | ior(textures, material)
 
 
-def _hair(textures: Textures, material: Entity) -> Keys:
+def _hair(textures: Textures, material: Entity) -> Table:
     context, name = textures.context, material.first_of("reflectance", "color")
     context.warn(material.place, f"{material} is not supported; a plastic of its colour stands in")
     base: Value

@@ -8,10 +8,10 @@ import numpy as np
 from raytrace.formats.media.measured import MEASURED
 from raytrace.formats.media.medium import CLEAR, Border, Medium, homogeneous
 from raytrace.formats.pbrt.colors import color
-from raytrace.formats.pbrt.context import Context
+from raytrace.formats.pbrt.context import Context, aside
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.world import World
-from raytrace.scene.problems import closest, shown
+from raytrace.scene.problems import shown
 from raytrace.scene.transforms import Doubles
 
 COEFFICIENTS = ("sigma_a", "sigma_s")
@@ -79,7 +79,7 @@ def preset(context: Context, entity: Entity, parameter: str) -> Doubles | None:
     if (name := entity.text(parameter, "")) in MEASURED:
         return np.array(MEASURED[name])
     if name:
-        hint = f" (did you mean {shown(match)}?)" if (match := closest(name, MEASURED)) else ""
+        hint = aside(name, MEASURED)
         context.warn(entity.place, f"no measured medium is named {shown(name)}{hint}; the name is ignored")
     return None
 

@@ -6,9 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.limits import MOST_INSTANCES
 from raytrace.formats.media.medium import Border
-from raytrace.formats.pbrt.context import Context, Keys, Names
+from raytrace.formats.once import Names
+from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.lights import glow
 from raytrace.formats.pbrt.maps import grey, is_black
@@ -26,11 +28,11 @@ _IDENTITY = np.eye(4)[:3].tolist()
 
 class Objects:
     def __init__(self, context: Context, world: World, media: Media) -> None:
-        self._context, self._world, self._names = context, world, Names()
+        self._context, self._world, self._names = context, world, Names("-")
         self._shapes, self.materials = Shapes(context), Materials(context)
         self._media = media
         self._prototypes: dict[str, list[Geometry]] = {}
-        self.tables: dict[str, Keys] = {}
+        self.tables: dict[str, Table] = {}
         self.borders: dict[str, Border] = {}
         """Of the objects that name media."""
         self.have_motion = False
@@ -93,12 +95,12 @@ class Objects:
             self._context.warn(entity.place, "shapes whose transform is flat or too large are left out")
             return
         start, end = matrices[:, :3].tolist()
-        placement: Keys = {"matrix": start} if start != _IDENTITY else {}
+        placement: Table = {"matrix": start} if start != _IDENTITY else {}
         if self._world.moves(entity, matrices):
             self.have_motion = True
             frames = zip(self._world.times, (start, end), strict=True)
             placement = {"keyframes": [{"time": time, "matrix": matrix} for time, matrix in frames]}
-        name = self._names.claim(name)
+        name = self._names.unique(name)
         self.tables[name] = geometry.keys | placement
         if geometry.border:
             self.borders[name] = geometry.border

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Keys
+from raytrace.formats.imported_tables import Table
+from raytrace.formats.matrices import Z_FROM_Y, matrix_of
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.meshes import unit_grid
 from raytrace.scene.assets import Mesh
@@ -13,8 +14,6 @@ from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST, SMALLEST
 
 _ROUND, _ALONG = 128, 64
-_Z_FROM_Y = np.array([[0, 0, -1], [-1, 0, 0], [0, 1, 0]])
-"""Stands a native shape along Z, with the seam of its UVs at +X."""
 
 
 class Quadric(NamedTuple):
@@ -23,7 +22,7 @@ class Quadric(NamedTuple):
     sweep: float
     """Degrees."""
     rows: int
-    native: Keys | None = None
+    native: Table | None = None
     matrix: Doubles = np.eye(4)
     """Places the native shape."""
 
@@ -51,12 +50,6 @@ def quadric(shape: Entity) -> Quadric | None:
     return found._replace(native=None) if found and sweep < 360 else found
 
 
-def _placing(linear: Doubles, height: float) -> Doubles:
-    matrix = np.eye(4)
-    matrix[:3, :3], matrix[2, 3] = linear, height
-    return matrix
-
-
 def _heights(shape: Entity, low: float, high: float) -> list[float]:
     return sorted([shape.number("zmin", low), shape.number("zmax", high)])
 
@@ -70,7 +63,7 @@ def _sphere(shape: Entity, radius: float, sweep: float) -> Quadric | None:
         return radius * np.sin(polar), 0, radius * np.cos(polar)
 
     native = {"shape": "sphere", "radius": radius} if heights.tolist() == [-1, 1] else None
-    return Quadric(profile, sweep, _ALONG, native, _placing(_Z_FROM_Y, 0)) if start != end else None
+    return Quadric(profile, sweep, _ALONG, native, matrix_of(Z_FROM_Y)) if start != end else None
 
 
 def _cylinder(shape: Entity, radius: float, sweep: float) -> Quadric | None:
@@ -78,15 +71,15 @@ def _cylinder(shape: Entity, radius: float, sweep: float) -> Quadric | None:
     if not SMALLEST <= high - low <= LARGEST:
         return None
     native = {"shape": "cylinder", "radius": radius, "height": high - low, "capped": False}
-    return Quadric(
-        lambda v: (radius, 0, low + v * (high - low)), sweep, 1, native, _placing(_Z_FROM_Y, (low + high) / 2)
-    )
+    matrix = matrix_of(Z_FROM_Y, (0, 0, (low + high) / 2))
+    return Quadric(lambda v: (radius, 0, low + v * (high - low)), sweep, 1, native, matrix)
 
 
 def _disk(shape: Entity, radius: float, sweep: float) -> Quadric | None:
     height, inner = shape.number("height", 0), max(shape.number("innerradius", 0), 0)
     native = None if inner else {"shape": "disk", "radius": radius}
-    disk = Quadric(lambda v: (radius + v * (inner - radius), 0, height), sweep, 16, native, _placing(np.eye(3), height))
+    matrix = matrix_of(np.eye(3), (0, 0, height))
+    disk = Quadric(lambda v: (radius + v * (inner - radius), 0, height), sweep, 16, native, matrix)
     return disk if inner < radius else None
 
 

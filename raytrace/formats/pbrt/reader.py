@@ -5,20 +5,23 @@ from pathlib import Path
 import numpy as np
 
 from raytrace.errors import InputError
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.filling import fill_media
 from raytrace.formats.pbrt.camera import camera_table, shutter_of
-from raytrace.formats.pbrt.context import Context, Keys
-from raytrace.formats.pbrt.film import pixel_filter, read_film, render_settings
+from raytrace.formats.pbrt.context import Context
+from raytrace.formats.pbrt.film import pixel_filter, read_film
 from raytrace.formats.pbrt.lights import light_tables
 from raytrace.formats.pbrt.media import Media
 from raytrace.formats.pbrt.objects import Objects
-from raytrace.formats.pbrt.source import Source, version_of
+from raytrace.formats.pbrt.settings import render_settings
+from raytrace.formats.pbrt.source import Source
+from raytrace.formats.pbrt.versions import version_of
 from raytrace.formats.pbrt.world import World
 from raytrace.formats.request import Request
 from raytrace.scene.assets import Assets
 
 
-def read_pbrt(path: Path, request: Request) -> tuple[Keys, Assets]:
+def read_pbrt(path: Path, request: Request) -> tuple[Table, Assets]:
     statements = Source(path, request).statements
     if not any(statement.keyword in ("WorldBegin", "Shape") for statement in statements):
         raise InputError(path, f"line {statements[-1].place.line if statements else 1}", "it ends before WorldBegin")
@@ -28,7 +31,7 @@ def read_pbrt(path: Path, request: Request) -> tuple[Keys, Assets]:
         return _tables(context, World(context, statements)), context.assets
 
 
-def _tables(context: Context, world: World) -> Keys:
+def _tables(context: Context, world: World) -> Table:
     film = read_film(context, world.option("Film", "rgb").entity)
     view = world.option("Camera", "perspective")
     shutter = shutter_of(view.entity)

@@ -5,16 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.medium import Border
 from raytrace.formats.mesh_bytes import mesh_suffix
 from raytrace.formats.mesh_checks import first_unusable_row
 from raytrace.formats.meshes import read_mesh
 from raytrace.formats.pbrt import meshes
-from raytrace.formats.pbrt.context import Context, Keys, named_at
+from raytrace.formats.pbrt.context import Context, named_at
+from raytrace.formats.pbrt.curves import curve_mesh
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.materials import Finish
+from raytrace.formats.pbrt.nurbs import nurbs_mesh
 from raytrace.formats.pbrt.quadrics import QUADRICS, Quadric, quadric
-from raytrace.formats.pbrt.splines import curve_mesh, nurbs_mesh
+from raytrace.formats.winding import wound_as_normals
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles
 
@@ -26,7 +29,7 @@ _SMOOTH = ("loopsubdiv", "nurbs", "bilinearmesh")
 @dataclass(frozen=True)
 class Geometry:
     name: str
-    keys: Keys
+    keys: Table
     matrix: Doubles = field(default_factory=lambda: np.eye(4))
     border: Border | None = None
 
@@ -75,7 +78,7 @@ class Shapes:
             if identity not in self._read:
                 self._read[identity] = surface.mesh()
             surface = self._read[identity]
-        keys: Keys = {"file": self._store(shape, surface, bool(finish.maps), plane)}
+        keys: Table = {"file": self._store(shape, surface, bool(finish.maps), plane)}
         if surface.normals is None:
             keys["crease_angle"] = 180 if shape.kind in _SMOOTH else 0
         file = self._files.get(surface)
@@ -106,7 +109,7 @@ class Shapes:
             with named_at(shape.place):
                 mesh = read_mesh(path, self._context.request.warn)
             mesh = replace(mesh, colors=None, parts=None, part_names=("",), libraries=())
-            self._read[real] = meshes.facing_normals(mesh)
+            self._read[real] = wound_as_normals(mesh)
             self._files[self._read[real]] = path
         return self._read[real]
 

@@ -1,4 +1,4 @@
-"""The statements of a file and of all that it includes, and the version of pbrt that they are for."""
+"""The statements of a file and of all that it includes."""
 
 from pathlib import Path
 
@@ -16,8 +16,6 @@ _MOST_GROWTH = 1000
 _MOST_REPEATED = 2_000_000
 """Statements, beyond ten for each that is written: a long file cannot buy the whole growth."""
 _MOST_PER_GZIPPED_BYTE = 2
-_V3_MATERIALS = {"matte", "plastic", "metal", "mirror", "glass", "uber", "substrate", "translucent", "disney"}
-_V4_MATERIALS = {"diffuse", "coateddiffuse", "conductor", "coatedconductor", "dielectric", "thindielectric"}
 
 
 def named_file(name: str, place: Place, scene: Path, request: Request, *, needed: bool) -> Path | None:
@@ -70,20 +68,3 @@ class Source:
         if real not in self._read:
             self._read[real] = self._expanded(path, (*within, real))
         return self._read[real]
-
-
-def version_of(statements: list[Statement]) -> int:
-    """By the film's type; failing that by the materials; failing that by what version 4 dropped."""
-    for keyword, names, *_ in statements:
-        if keyword == "Film":
-            return 3 if names[0] == "image" else 4
-    version = 4
-    for keyword, names, _, parameters, _ in statements:
-        kinds = set(names) if keyword == "Material" else set()
-        if keyword == "MakeNamedMaterial" and "type" in parameters:
-            kinds = set(map(str, parameters["type"].value))
-        if kinds & (_V3_MATERIALS | _V4_MATERIALS):
-            return 3 if kinds & _V3_MATERIALS else 4
-        if keyword == "WorldEnd" or "mapname" in parameters:
-            version = 3
-    return version

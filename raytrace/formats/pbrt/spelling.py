@@ -4,20 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from raytrace.formats.pbrt.context import Context, Keys
+from raytrace.formats.imported_tables import Table, without_material_defaults
+from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, Value, grey, written
-from raytrace.scene.materials import Conductor, Disney, Glass, Lambert, Mix, Plastic, Subsurface
 from raytrace.scene.surface import IOR_RANGE
-from raytrace.scene.values import LARGEST, Table
+from raytrace.scene.values import LARGEST
 
-_CLASSES: dict[str, type[Table]] = {"lambert": Lambert, "metal": Conductor, "mirror": Conductor, "glass": Glass}
-_CLASSES |= {"plastic": Plastic, "disney": Disney, "mix": Mix, "subsurface": Subsurface}
 _REFLECTANCES = ("color", "base_color", "transmittance", "specular_color", "normal_map")
 _UNBOUNDED = ("emission", "eta", "k", "radius")
 
 
-def spelt(context: Context, material: Entity, values: Keys) -> Keys:
+def spelt(context: Context, material: Entity, values: Table) -> Table:
     """Clamps each value to its range, as pbrt does with reflectances, and drops those that are the default."""
     kind, table = values["type"], {}
     for key, value in values.items():
@@ -29,12 +27,11 @@ def spelt(context: Context, material: Entity, values: Keys) -> Keys:
             if key == "opacity" and isinstance(value, Map) and "file" in value.keys:
                 value = replace(value, keys={"channel": "luminance"} | value.keys)
             value = written(value, least, most, is_color=key in _REFLECTANCES + _UNBOUNDED)
-        if key == "type" or _CLASSES[kind].model_fields[key].default not in (value, (value,) * 3):
-            table[key] = value
-    return table
+        table[key] = value
+    return without_material_defaults(table)
 
 
-def bump(context: Context, heights: Value) -> Keys:
+def bump(context: Context, heights: Value) -> Table:
     """pbrt's heights are in the scene's units and have any range; only their differences show."""
     if not isinstance(heights, Map):
         return {}

@@ -1,10 +1,10 @@
 """What attribute blocks save and restore, and the statements that change its transform."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from raytrace.formats.matrices import turn_about
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.syntax import Parameter, Statement
 from raytrace.scene.transforms import Doubles, facing
@@ -48,9 +48,7 @@ def _matrix(statement: Statement) -> Doubles:
     elif keyword == "Rotate" and numbers[0]:
         if not numbers[1:].any():
             raise statement.place.error("Rotate has no axis")
-        turn, (x, y, z) = math.radians(numbers[0] % 360), (numbers[1:] / math.hypot(*numbers[1:])).tolist()
-        cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-        matrix[:3, :3] += round(math.sin(turn), 15) * cross + (1 - round(math.cos(turn), 15)) * cross @ cross
+        matrix[:3, :3] = turn_about(numbers[1:], numbers[0])
     elif keyword == "LookAt":
         eye, target, up = numbers.reshape(3, 3)
         if (eye == target).all():

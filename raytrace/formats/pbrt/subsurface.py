@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.media.measured import MEASURED
 from raytrace.formats.media.medium import MOST_ANISOTROPY
 from raytrace.formats.media.subsurface import deep_color, mean_free_path, reduced_path
-from raytrace.formats.pbrt.context import Keys
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.facets import ior, roughness
 from raytrace.formats.pbrt.maps import Value, combined, mean
@@ -15,7 +15,7 @@ from raytrace.formats.pbrt.media import COEFFICIENTS, anisotropy, preset
 from raytrace.formats.pbrt.textures import Textures
 
 
-def subsurface(textures: Textures, material: Entity) -> Keys:
+def subsurface(textures: Textures, material: Entity) -> Table:
     context = textures.context
     coat = ior(textures, material, 1.33) | roughness(textures, material, context.version)
     index = float(mean(context, coat["ior"]).mean())

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.pbrt.colors import Role, color
-from raytrace.formats.pbrt.context import Context, Keys, named_at
+from raytrace.formats.pbrt.context import Context, named_at
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, Value, combined, grey, mean
 from raytrace.formats.pbrt.syntax import Place
@@ -122,7 +123,7 @@ class Textures:
         self.context.assets.textures[name] = Raster(np.nan_to_num(pixels).clip(0, LARGEST).astype(np.float32))
         return self._placed(texture, {"file": name} | ({} if texture.kind == "uv" else {"wrap": "clamp"}))
 
-    def _placed(self, texture: Entity, keys: Keys, period: float = 1) -> Map:
+    def _placed(self, texture: Entity, keys: Table, period: float = 1) -> Map:
         mapping, plane, keys = texture.text("mapping", "uv"), None, dict(keys)
         scale = np.array([texture.number("uscale", 1), texture.number("vscale", 1)])
         offset = np.array([texture.number("udelta", 0), texture.number("vdelta", 0)])
