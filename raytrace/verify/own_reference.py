@@ -5,7 +5,6 @@ import hashlib
 import io
 import time
 import zipfile
-from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,7 @@ from raytrace.image.atomic import write_atomically
 from raytrace.kernels.cache import UNUSED_SECONDS, cache_root
 from raytrace.verify.evidence import Batches, Floats
 from raytrace.verify.trials import BATCHES, Goal, Trials
+from raytrace.version import VERSION
 
 TIMES_THE_TOP = 2
 """The samples of each of its renders, over those of the ladder's top rung."""
@@ -26,7 +26,7 @@ _ROLE = 2**20
 class OwnReference:
     def __init__(self, trials: Trials, top: int) -> None:
         self._trials, self._spp = trials, TIMES_THE_TOP * top
-        self._identity = f"{metadata.version('raytrace')} {trials.renderer.fingerprint()}"
+        self._identity = f"{VERSION} {trials.renderer.fingerprint()}"
         self.was_cached = True
 
     def render(self, goal: Goal) -> tuple[Batches, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from raytrace.pack.recipes import is_anisotropic
 from raytrace.scene.classic_materials import Microfacet, Phong
-from raytrace.scene.materials import Disney, Faceted, Mix
+from raytrace.scene.materials import Disney, Faceted
 from raytrace.scene.transforms import Doubles
 from raytrace.verify.materials.gauge import Gauge, even_numbers, towards
 from raytrace.verify.materials.sampling import sampling_error
@@ -88,7 +88,7 @@ def properties_of(subject: Subject) -> Iterator[Property]:
     cosine, sine, _ = towards(90, 53)
     turn = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
     change = _mismatch(values, brdf(to_viewer @ turn, to_light @ turn))
-    is_meant = change > _ROUNDING and any(is_anisotropic(each) for each in subject.parts() if not isinstance(each, Mix))
+    is_meant = change > _ROUNDING and any(map(is_anisotropic, subject.parts()))
     detail = f"turning the surface changes it by {change:.2%}" + ", as its keys ask" * is_meant
     yield Property("isotropy", change <= _ROUNDING or is_meant, detail)
 

@@ -1,7 +1,5 @@
 """One picture of a material: a ball of it, its lobes, and its albedo."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,6 +13,7 @@ from raytrace.image.display import display_pixels
 from raytrace.image.metering import metered_stops
 from raytrace.scene.description import Description, Scene
 from raytrace.verify.evidence import Floats
+from raytrace.verify.figures import encode_figure
 from raytrace.verify.materials.gauge import Gauge, even_numbers, towards
 from raytrace.verify.materials.subject import Subject
 
@@ -95,7 +94,4 @@ def draw_sheet(subject: Subject, ball: Floats, angles: Sequence[float], suffix: 
     picture.set_axis_off()
     _draw_lobes(figure.add_subplot(places[1], projection="polar"), gauge, angles)
     _draw_albedo(figure.add_subplot(places[2]), gauge)
-    stream = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # The font may lack a name's letters.
-        figure.savefig(stream, format=suffix.lstrip("."), dpi=100)
-    return stream.getvalue()
+    return encode_figure(figure, suffix.lstrip("."))

@@ -3,7 +3,7 @@
 import base64
 import html
 from collections.abc import Iterable, Sequence
-from importlib import metadata, resources
+from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from raytrace.image.display import display_pixels
 from raytrace.image.png_write import encode_png
 from raytrace.verify.evidence import Floats
 from raytrace.verify.report.wording import duration, headline
+from raytrace.version import VERSION
 
 _MOST_SIDE = 480
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -64,7 +65,7 @@ def page(title: str, facts: dict[str, Any], *sections: str) -> str:
         tag("title", title),
         tag("style", Html(resources.files("raytrace.verify.report").joinpath("style.css").read_text())),
     )
-    origin = f"raytrace {metadata.version('raytrace')}, seed {facts['seed']}, tolerance {facts['tolerance']:.2%}"
+    origin = f"raytrace {VERSION}, seed {facts['seed']}, tolerance {facts['tolerance']:.2%}"
     body = tag(
         "body",
         tag("h1", title),

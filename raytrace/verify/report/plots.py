@@ -1,9 +1,7 @@
 """The plots and maps of a report."""
 
-import io
 import math
 import textwrap
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +12,7 @@ from numpy.typing import NDArray
 
 from raytrace.errors import printable
 from raytrace.verify.evidence import Floats, tile_sums, weighted_tiles
+from raytrace.verify.figures import encode_figure
 from raytrace.verify.report.markup import Html, embedded
 from raytrace.verify.report.wording import Facts
 
@@ -24,10 +23,7 @@ _NO_ERROR = 1e-16
 
 
 def _shown(figure: Figure, description: str) -> Html:
-    stream = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # The font may lack a name's letters.
-        figure.savefig(stream, format="svg", metadata={"Date": None}, dpi=100)
-    return embedded(stream.getvalue(), "image/svg+xml", description)
+    return embedded(encode_figure(figure, "svg", metadata={"Date": None}), "image/svg+xml", description)
 
 
 def error_plot(facts: Facts, over: str) -> Html:
