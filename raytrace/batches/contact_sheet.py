@@ -1,6 +1,5 @@
 """A batch's pictures on one page, each with its parameters."""
 
-import importlib.util
 import io
 import math
 from collections.abc import Collection, Sequence
@@ -12,6 +11,7 @@ from raytrace.batches.thumbnails import shown_output
 from raytrace.errors import RaytraceError, printable
 from raytrace.formats.assignments import parse_key
 from raytrace.image.atomic import write_atomically
+from raytrace.image.font import label_font
 
 MOST_TILES = 300
 _TILE, _GAP, _LINE, _MOST_LINES, _LEAST_WIDTH = 224, 8, 14, 6, 160
@@ -27,15 +27,6 @@ def _short(value: Any) -> str:
     if isinstance(value, list | dict):
         return f"[{', '.join(map(_short, value.values() if isinstance(value, dict) else value))}]"
     return f"{value:.4g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
-
-
-def _font() -> Any:
-    """Matplotlib's has many more letters than Pillow's own."""
-    from PIL import ImageFont
-
-    spec = importlib.util.find_spec("matplotlib")
-    path = Path(spec and spec.origin or "").parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
-    return ImageFont.truetype(path, 11) if path.is_file() else ImageFont.load_default(11)
 
 
 def _picture(job: Job) -> Any:
@@ -58,7 +49,7 @@ def write_sheet(path: Path, jobs: Sequence[Job], failed: Collection[int]) -> Non
 
     count = min(len(jobs), MOST_TILES)
     some = [jobs[number * len(jobs) // count] for number in range(count)]
-    pictures, font = [None if job.index in failed else _picture(job) for job in some], _font()
+    pictures, font = [None if job.index in failed else _picture(job) for job in some], label_font(11)
     sizes = [each.size for each in pictures if each] or [(_LEAST_WIDTH, 2 * _LINE)]
     width, height = max(_LEAST_WIDTH, *(each[0] for each in sizes)), max(2 * _LINE, *(each[1] for each in sizes))
     labels = [[f"{job.index}  {first}", *rest][:_MOST_LINES] for job in some for first, *rest in [labels_of(job)]]

@@ -1,12 +1,12 @@
 """Luminance in false colour on a logarithmic scale, and its legend."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.image.false_colour import false_colour
+from raytrace.image.font import label_font
 from raytrace.image.primaries import luminance
 
 Ends = tuple[float, float]
@@ -59,11 +59,10 @@ def _share(values: NDArray[np.float64], ends: Ends) -> NDArray[np.float64]:
 
 
 def _legend(width: int, ends: Ends) -> NDArray[np.uint8]:
-    import matplotlib
-    from PIL import Image, ImageDraw, ImageFont
+    from PIL import Image, ImageDraw
 
     em = max(10, width // 60)
-    font = ImageFont.truetype(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"), em)
+    font = label_font(em)
     left, length, top, bottom = 2 * em, width - 6 * em, em // 2, 2 * em
     sheet = Image.new("RGB", (width, 4 * em))
     bar = false_colour(np.tile(np.linspace(0, 1, length), (bottom - top, 1)), _SCHEME)
