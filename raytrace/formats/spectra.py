@@ -1,6 +1,7 @@
 """Files of sampled spectra."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,17 @@ from raytrace.errors import InputError
 from raytrace.formats.text import read_text
 from raytrace.scene.problems import shown
 
+_DECIMAL_COMMA = re.compile(r"\d[ \t]+-?\d+,\d")
+
 
 def read_spectrum(path: Path) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The wavelengths and values of an .spd file: pairs of numbers, with `#` before a comment."""
     numbers = []
     for row, line in enumerate(read_text(path).split("\n"), 1):
-        for word in line.partition("#")[0].replace(",", " ").split():
+        line = line.partition("#")[0]
+        if _DECIMAL_COMMA.search(line) and "." not in line:
+            raise InputError(path, f"line {row}", "commas part numbers in this format; write decimals with points")
+        for word in line.replace(",", " ").split():
             try:
                 numbers.append(float(word))
             except ValueError:

@@ -32,7 +32,10 @@ def test_reads_pairs_between_comments(tmp_path):
     assert [column.tolist() for column in read_spectrum(tmp_path / "a.spd")] == [[400, 500], [0.5, 1]]
 
 
-@pytest.mark.parametrize(("text", "cause"), [("", "0 numbers"), ("400 1 500", "3 numbers"), ("1 2\n3 nan", "line 2")])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("", "0 numbers"), ("400 1 500", "3 numbers"), ("1 2\n3 nan", "line 2"), ("400 0,5\n500 1,5", "line 1: commas")],
+)
 def test_refuses_what_is_not_pairs(tmp_path, text, cause):
     (tmp_path / "a.spd").write_text(text)
     with pytest.raises(InputError, match=cause):
