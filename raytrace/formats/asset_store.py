@@ -80,6 +80,11 @@ class AssetStore:
     def is_supplied(self, wanted: Wanted) -> bool:
         return wanted.kind != "models" and wanted.name in getattr(self.origin.supplied, wanted.kind)
 
+    def unread_path(self, wanted: Wanted) -> Path | None:
+        """The file that `get` would open, if any."""
+        place = None if self.is_supplied(wanted) or wanted.spelt in self._spelt else self._place(wanted)
+        return place if isinstance(place, Path) else None
+
     def get(self, wanted: Wanted, read: Callable[[Any, Warn], Any]) -> Any:
         """`read` is given the file's path, or the name of a built-in one."""
         if self.is_supplied(wanted):

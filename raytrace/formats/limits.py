@@ -5,6 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from raytrace.image.budget import MOST_TEXEL_BYTES, bytes_per_texel
 from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description
 from raytrace.scene.objects import tessellated_triangles
@@ -12,7 +13,6 @@ from raytrace.scene.objects import tessellated_triangles
 MOST_TRIANGLES = 50_000_000
 """That are stored: a mesh counts once, however often it is placed."""
 MOST_INSTANCES = 2_000_000
-MOST_TEXEL_BYTES = 2**32 - 4
 
 
 def excesses(description: Description, assets: Assets) -> Iterator[tuple[str, str]]:
@@ -27,6 +27,7 @@ def excesses(description: Description, assets: Assets) -> Iterator[tuple[str, st
     triangles = sum(len(mesh.triangles) * max(2 * len(mesh.poses) - 2, 1) for mesh in meshes)
     if (triangles := triangles + sum(count for _, count in shapes)) > MOST_TRIANGLES:
         yield "objects", f"their meshes have {triangles:,} triangles, and the most is {MOST_TRIANGLES:,}"
+    # Files were counted by their headers. This adds what importers have baked, and what a batch remembered.
     pictures = {id(each.pixels): each.pixels for _, own in owners for each in own.textures.values()}
     pictures |= {id(each): each for _, own in owners for each in own.probes.values()}
     if (size := sum(map(texel_bytes, pictures.values()))) > MOST_TEXEL_BYTES:
@@ -34,6 +35,5 @@ def excesses(description: Description, assets: Assets) -> Iterator[tuple[str, st
 
 
 def texel_bytes(pixels: NDArray[Any]) -> int:
-    """Bytes are packed four to a texel. Anything wider becomes floats, and grey is spread over RGBA."""
     height, width, channels = pixels.shape
-    return int(height * width * (4 if pixels.itemsize == 1 else 12 if channels == 3 else 16))
+    return int(height * width * bytes_per_texel(channels, pixels.itemsize == 1))

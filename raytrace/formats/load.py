@@ -20,7 +20,9 @@ from raytrace.formats.scene_syntax import plain_scene
 from raytrace.formats.scene_warnings import doubts, sizeless_lights
 from raytrace.formats.staging import framed, staged
 from raytrace.formats.validation import validate
+from raytrace.image.budget import within_budget
 from raytrace.memory import Same, remembered
+from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, Origin, Scene
 from raytrace.scene.problems import dotted
 from raytrace.scene.views import view_of
@@ -35,7 +37,11 @@ def load_scene(
 
     If `lenient`, files that cannot be found are listed in the scene's `origin.missing` and are not an error.
     """
-    started, path = time.perf_counter(), Path(path)
+    return within_budget(path, partial(_load, Path(path), overrides, choices, lenient))
+
+
+def _load(path: Path, overrides: Mapping[str, object] | None, choices: Choices, lenient: bool) -> Scene:
+    started = time.perf_counter()
     warnings: list[str] = []
     missing: list[str] | None = [] if lenient else None
     early = _early_settings(overrides, path)
@@ -165,8 +171,11 @@ def _build(origin: Origin, source: Path | None, changes: Mapping[str, object] | 
     latest = {dotted(each.key): each.value for each in overrides}
     origin = replace(origin, changes={key: old for key, old in origin.changes.items() if key not in latest} | latest)
 
-    store = AssetStore(origin, source, overrides)
-    assets = read_assets(description, store)
+    def read() -> tuple[AssetStore, Assets]:
+        store = AssetStore(origin, source, overrides)
+        return store, read_assets(description, store)
+
+    store, assets = within_budget(source, read)
     for key, cause in excesses(description, assets):
         raise InputError(source, key, cause)
     if description.render.integrator == "simple" and (place := next(sizeless_lights(description, assets), None)):

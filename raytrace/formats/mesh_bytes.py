@@ -1,4 +1,4 @@
-"""The content of a mesh file, which may be gzipped."""
+"""The content of a mesh or a pbrt file, which may be gzipped."""
 
 import gzip
 import io
@@ -10,10 +10,12 @@ from raytrace.formats.paths import unzipped
 from raytrace.inputs import read_bytes
 
 # Meshes shrink to a tenth or so; a small file that swells a thousandfold is only a way to exhaust memory.
-_ALWAYS_ALLOWED = 64 << 20
+_ALWAYS_ALLOWED = 4 << 20
+_ALWAYS_ALLOWED_FOR_PBRT = 64 << 20
+"""Its grids of density can be nearly all zeros."""
 _MOST_GROWTH = 100
 _NEVER_ALLOWED = 4 << 30
-_BLOCK = 4 << 20
+_BLOCK = 1 << 20
 
 
 def mesh_suffix(path: Path) -> str:
@@ -26,11 +28,12 @@ def mesh_bytes(path: Path) -> bytes:
     # Browsers expand a download and keep its name.
     if path.suffix.lower() != ".gz" or not data.startswith(b"\x1f\x8b"):
         return data
-    limit = min(max(_ALWAYS_ALLOWED, _MOST_GROWTH * len(data)), _NEVER_ALLOWED)
-    expanded = io.BytesIO()
+    always_allowed = _ALWAYS_ALLOWED if mesh_suffix(path) in (".obj", ".ply", ".stl") else _ALWAYS_ALLOWED_FOR_PBRT
+    compressed, expanded = io.BytesIO(data), io.BytesIO()
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        with gzip.GzipFile(fileobj=compressed) as stream:
             while block := stream.read(_BLOCK):
+                limit = min(max(always_allowed, _MOST_GROWTH * compressed.tell()), _NEVER_ALLOWED)
                 if expanded.tell() + len(block) > limit:
                     cause = f"it expands to more than {limit >> 20} MiB; if that is right, expand it with gunzip"
                     raise InputError(path, None, cause)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
+from raytrace.formats.limits import MOST_TRIANGLES
 
 LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
 _FARTHEST = 1e18
@@ -35,6 +36,12 @@ def unit_normals(path: Path, normals: NDArray[np.floating], warn: Warn) -> NDArr
         unit = np.zeros(normals.shape, np.float32)
         np.divide(normals, lengths[:, None], out=unit, where=(usable & (lengths > 0))[:, None])
     return unit
+
+
+def check_triangle_count(path: Path, count: int) -> None:
+    """Call before making them: a triangle can take one byte of a file, and far less if that is gzipped."""
+    if count > MOST_TRIANGLES:
+        raise InputError(path, None, f"the mesh has at least {count:,} triangles, and the most is {MOST_TRIANGLES:,}")
 
 
 def require_faces(path: Path, triangles: NDArray[np.int32], has_points_or_lines: bool, warn: Warn) -> None:

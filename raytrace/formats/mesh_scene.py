@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.formats.code_pages import other_readings
 from raytrace.formats.mesh_bytes import mesh_suffix
 from raytrace.formats.meshes import read_mesh
 from raytrace.formats.mtl import Definition, Notes, read_mtl
@@ -63,11 +64,15 @@ def _mtl_materials(path: Path, mesh: Mesh, request: Request, notes: Notes, pictu
     files, are_all_found = _libraries(path, mesh, request, notes)
     definitions: dict[str, Definition] = {}
     for file in files:
-        definitions = read_mtl(file, notes) | definitions
-    alike = {_loosely(name): definition for name, definition in reversed(definitions.items())}
+        definitions = read_mtl(file, notes, request.warn) | definitions
+    # The two files need not have been read in the same code page.
+    alike = {_loosely(each): found for name, found in definitions.items() for each in other_readings(name)}
+    alike |= {_loosely(name): found for name, found in reversed(definitions.items())}
     used = {}
     for name in filter(None, mesh.part_names):
-        if definition := definitions.get(name) or alike.get(_loosely(name)) or definitions.get(name.split(" #")[0]):
+        similar = [alike.get(_loosely(name)), definitions.get(name.split(" #")[0])]
+        similar += [alike.get(_loosely(each)) for each in other_readings(name)]
+        if definition := definitions.get(name) or next(filter(None, similar), None):
             used[name] = definition
         elif are_all_found and name.lower() not in _NO_MATERIAL:
             notes.add(path, "materials that no MTL file defines get a plain one", name)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from raytrace.errors import InputError, Warn
+from raytrace.formats.code_pages import warn_of_guessed_names
 from raytrace.formats.mesh_parts import material_name
-from raytrace.formats.text import read_text
+from raytrace.formats.text import decode_text
+from raytrace.inputs import read_bytes
 from raytrace.scene.color import Rgb
 from raytrace.scene.problems import shown
 from raytrace.scene.values import LARGEST
@@ -108,9 +110,11 @@ def number_in(word: str) -> float | None:
     return min(max(float(word.replace(",", ".")), -LARGEST), LARGEST) if _NUMBER.fullmatch(word) else None
 
 
-def read_mtl(path: Path, notes: Notes) -> dict[str, Definition]:
+def read_mtl(path: Path, notes: Notes, warn: Warn) -> dict[str, Definition]:
     """Of two materials with one name, the first counts."""
-    text = read_text(path).rstrip("\0\x1a").replace("\N{MINUS SIGN}", "-")
+    data = read_bytes(path)
+    warn_of_guessed_names(path, data, ".mtl", warn)
+    text = decode_text(data).rstrip("\0\x1a").replace("\N{MINUS SIGN}", "-")
     found = _EXPORTER.search(text.partition("newmtl")[0][:1000])
     exporter = found[1].lower() if found else ""
     definitions: dict[str, Definition] = {}

@@ -1,10 +1,12 @@
 """Finds the pictures that a mesh's materials name, and tells what they hold."""
 
+import itertools
 from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
 
+from raytrace.formats.code_pages import other_readings
 from raytrace.formats.mtl import Notes
 from raytrace.formats.paths import find_file
 from raytrace.formats.request import Request
@@ -66,8 +68,8 @@ class Pictures:
                 if found := find_file(spelling, folder):
                     return found
         # Archives of models often lose or rename the folder of their textures.
-        bare = name.replace("\\", "/").rpartition("/")[2]
-        for folder in folders:
+        bare_names = dict.fromkeys(each.replace("\\", "/").rpartition("/")[2] for each in (name, *other_readings(name)))
+        for bare, folder in itertools.product(bare_names, folders):
             for guess in (bare, f"textures/{bare}", f"../textures/{bare}"):
                 if found := find_file(guess, folder):
                     self._notes.add(beside, "textures that are not where it says are taken from near it", guess)

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
+from raytrace.formats.code_pages import warn_of_guessed_names
 from raytrace.formats.mesh_bytes import mesh_bytes
-from raytrace.formats.mesh_checks import require_faces, unit_normals
+from raytrace.formats.mesh_checks import check_triangle_count, require_faces, unit_normals
 from raytrace.formats.mesh_parts import used_parts
 from raytrace.formats.obj_colors import VertexColors, polypaint
 from raytrace.formats.obj_faces import parse_corners
@@ -20,7 +21,8 @@ from raytrace.scene.assets import Mesh
 
 _COMMENT = re.compile(rb"#[^\n]*")
 _NAMING = re.compile(rb"[ \t]*(?:usemtl|mtllib)[ \t]", re.IGNORECASE)
-_CONTINUATION = re.compile(rb"\\[ \t]*(?:\n|\Z)")
+# The second byte of a letter in Shift JIS, GBK or Big5 can be that of a backslash.
+_CONTINUATION = re.compile(rb"\\(?<![\x80-\xff].)[ \t]*(?:\n|\Z)")
 _UNFINISHED_FACE = re.compile(rb"f(?:[ \t]+\S+){0,2}[ \t]*")
 _KEYWORD = re.compile(r"[A-Za-z_][A-Za-z_0-9]*")
 
@@ -30,7 +32,9 @@ _READ_OR_HARMLESS = [key_of(word) for word in f"v vt vn f fo s p l {_NO_SHAPE}".
 
 
 def read_obj(path: Path, warn: Warn) -> Mesh:
-    text = plain_text(path, mesh_bytes(path))
+    text = mesh_bytes(path)
+    warn_of_guessed_names(path, text, ".obj", warn)
+    text = plain_text(path, text)
     reader = _Reader(path, polypaint(text))
     text = _statements(path, text)
     for words in blocks_of_words(path, text):
@@ -66,6 +70,7 @@ class _Reader:
         self.materials = FaceLabels("")
         self.libraries: list[str] = []
         self.face_sizes = [np.empty(0, np.int32)]
+        self.triangle_count = 0
         self.has_points_or_lines = False
         self.skipped: dict[str, str] = {}
         """Where each statement that is not understood first appears."""
@@ -79,6 +84,8 @@ class _Reader:
         sizes = words.sizes[faces] - 1
         if not sizes.all():
             raise words.error(words.heads[faces][sizes.argmin()], "a face has no corners")
+        self.triangle_count += int((sizes - 2).clip(0).sum())
+        check_triangle_count(self.path, self.triangle_count)
         self.face_sizes.append(sizes.astype(np.int32))
         corners = parse_corners(words, words.heads[faces] + 1, sizes)
         for column, (keyword, table) in enumerate({"v": self.positions, "vt": self.uvs, "vn": self.normals}.items()):

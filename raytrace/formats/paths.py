@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from raytrace.formats.code_pages import other_readings
 from raytrace.inputs import Inputs, note
 
 _DRIVE = re.compile(r"[A-Za-z]:")
@@ -18,9 +19,9 @@ def find_file(name: str, folder: Path) -> Path | None:
 
     Backslashes, letter case and Unicode normalisation may differ from the disk's. An absolute path that does not
     exist here is looked for under `folder` by ever shorter tails, down to the bare file name. A network path is
-    only ever looked for in that way.
+    only ever looked for in that way. Last, the name is tried as other code pages would have read it.
     """
-    for start, parts in _candidates(name, folder):
+    for start, parts in (each for reading in (name, *other_readings(name)) for each in _candidates(reading, folder)):
         try:
             if found := _descend(start, parts):
                 return found

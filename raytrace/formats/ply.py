@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
+from raytrace.formats.code_pages import warn_of_guessed_names
 from raytrace.formats.mesh_bytes import mesh_bytes
-from raytrace.formats.mesh_checks import first_unusable_row, require_faces, unit_normals, unusable
+from raytrace.formats.mesh_checks import check_triangle_count, first_unusable_row, require_faces, unit_normals, unusable
 from raytrace.formats.ply_body import BinaryBody, TextBody
 from raytrace.formats.ply_colors import with_colors, with_textures
 from raytrace.formats.ply_extras import MARK, with_extras
@@ -23,7 +24,7 @@ _STRIP_END = -1
 
 
 def read_ply(path: Path, warn: Warn) -> Mesh:
-    header, tables = _tables(path)
+    header, tables = _tables(path, warn)
     if "vertex" not in tables:
         raise InputError(path, None, "the mesh has no faces and no vertices")
     vertex = tables["vertex"]
@@ -62,12 +63,15 @@ def read_ply(path: Path, warn: Warn) -> Mesh:
     return with_textures(with_colors(mesh, header, tables, triangulation), path, header, face, triangulation)
 
 
-def _tables(path: Path) -> tuple[Header, dict[str, Table]]:
+def _tables(path: Path, warn: Warn) -> tuple[Header, dict[str, Table]]:
     data = mesh_bytes(path)
     is_wide_text = b"\0" in data[:8]  # in UTF-16, even the header needs decoding
-    if is_wide_text or parse_header(path, data).is_text:
+    header = None if is_wide_text else parse_header(path, data)
+    if header:
+        warn_of_guessed_names(path, data[: header.size], ".ply", warn)
+    if header is None or header.is_text:
         data = plain_text(path, data)
-    header = parse_header(path, data)
+        header = parse_header(path, data)
     body = TextBody(path, data, header.size) if header.is_text else BinaryBody(path, data, header.size)
     return header, read_tables(body, header.elements)
 
@@ -77,7 +81,10 @@ def _indices(path: Path, table: Table, vertex_count: int, lowest: int) -> tuple[
     name = next((name for name in _INDEX_NAMES if name in table.lengths), None)
     if name is None:
         raise InputError(path, f"element {table.name}", "a list property called vertex_indices is needed")
-    return table.indices(name, "vertex", vertex_count, lowest), table.lengths[name]
+    items, sizes = table.columns[name], table.lengths[name]
+    strip_ends = np.count_nonzero(items == _STRIP_END) if lowest == _STRIP_END else 0
+    check_triangle_count(path, items.size - 2 * len(sizes) - 3 * int(strip_ends))
+    return table.indices(name, "vertex", vertex_count, lowest), sizes
 
 
 def _corner_uvs(face: Table, sizes: NDArray, triangulation: Triangulation) -> tuple[NDArray, NDArray[np.int32]]:

@@ -10,6 +10,7 @@ from raytrace.formats.probe_layouts import LAYOUTS, as_latlong, latlong_from_ope
 from raytrace.formats.probe_layouts_detect import likely_layouts
 from raytrace.formats.probe_sky import make_sky
 from raytrace.formats.probe_studio import make_studio
+from raytrace.image.budget import reserve
 from raytrace.image.quiet import silenced
 from raytrace.image.read import read_image
 from raytrace.image.srgb import srgb_to_linear
@@ -31,6 +32,7 @@ def read_probe(path: Path, layout: str, warn: Warn, key: str = "lights.NAME.layo
     """
     if layout not in ("auto", *LAYOUTS):
         raise InputError(path, "layout", f"{layout!r} is not one of auto, {', '.join(LAYOUTS)}")
+    reserve(path, is_probe=True)
     light = _light(read_image(path, warn).pixels, path, warn)
     declared = _declared_layout(path) if layout in ("auto", "strip") else None
     if declared == "strip" and len(light) >= 6:

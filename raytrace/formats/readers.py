@@ -2,15 +2,18 @@
 
 import importlib
 import os
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from raytrace.errors import InputError, Warn
+from raytrace.formats.code_pages import warn_of_guessed_names
+from raytrace.formats.mesh_bytes import mesh_bytes
 from raytrace.formats.paths import unzipped
 from raytrace.formats.request import Request
 from raytrace.formats.scene_syntax import read_json, read_toml
+from raytrace.inputs import note, watching
 from raytrace.memory import is_remembering, remembered, remembered_with_warnings
 from raytrace.scene.assets import Assets
 from raytrace.scene.problems import shown
@@ -73,12 +76,24 @@ def _interned(assets: Assets, owner: Hashable) -> Assets:
     )
 
 
+def _warn_of_code_pages(path: Path, files_read: Iterable[Path], warn: Warn) -> None:
+    """In a scene file and those that it includes. A mesh's reader does this itself."""
+    suffix = scene_suffix(path)
+    if suffix in (*_NATIVE, ".gltf", ".pbrt", ".xml"):
+        # A pipe cannot be read again.
+        for file in (each for each in files_read if scene_suffix(each) == suffix and each.is_file()):
+            warn_of_guessed_names(path if file == path.absolute() else file, mesh_bytes(file), suffix, warn)
+
+
 def read_scene_file(path: Path, request: Request) -> Imported:
     if reader := SCENE_READERS.get(scene_suffix(path)):
         request.parts.check(path)
 
         def read(warn: Warn) -> Imported:
-            tables, assets = reader(path, replace(request, warn=warn))
+            with watching() as inputs:
+                tables, assets = reader(path, replace(request, warn=warn))
+            _warn_of_code_pages(path, inputs.files, warn)
+            note(inputs)  # As they were at the first reading.
             return tables, _interned(assets, (path, repr(request.parts))) if is_remembering() else assets
 
         return remembered_with_warnings(("scene", path, path.absolute(), request.identity(path)), read, request.warn)

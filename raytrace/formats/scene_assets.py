@@ -16,6 +16,7 @@ from raytrace.formats.readers import is_imported, read_scene_file
 from raytrace.formats.request import Parts, Request
 from raytrace.formats.scene_syntax import plain_scene
 from raytrace.formats.validation import validate
+from raytrace.image.budget import all_are_reserved, reserve
 from raytrace.image.compositing import misfits
 from raytrace.scene.assets import Assets, Mesh
 from raytrace.scene.classic_materials import Measured
@@ -28,9 +29,12 @@ from raytrace.scene.settings import Plate
 
 
 def read_assets(description: Description, store: AssetStore) -> Assets:
-    # A missing file is reported before time goes into reading a large one.
+    # A missing file, or too many texels, is reported before time goes into reading a large one.
     objects = [each for each in _objects(description, store) if store.has(each[0])]
     pictures = [wanted for wanted in _pictures(description) if store.has(wanted)]
+    for wanted in pictures:
+        if wanted.kind in ("textures", "probes") and (path := store.unread_path(wanted)):
+            reserve(path, is_probe=wanted.kind == "probes")
 
     meshes, models = {}, {}
     for wanted, placed, request in objects:
@@ -44,6 +48,8 @@ def read_assets(description: Description, store: AssetStore) -> Assets:
         if mesh is None:
             _check_names(placed, name, models[name].description.materials, store)
     models |= {name: model for name, model in store.origin.supplied.models.items() if name in description.objects}
+    if not store.within:
+        all_are_reserved()
 
     tables: dict[str, dict[str, Any]] = {
         "meshes": meshes,

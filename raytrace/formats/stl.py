@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from raytrace.errors import InputError, Warn
 from raytrace.formats.mesh_bytes import mesh_bytes
-from raytrace.formats.mesh_checks import first_unusable_row, require_faces, unusable
+from raytrace.formats.mesh_checks import check_triangle_count, first_unusable_row, require_faces, unusable
 from raytrace.formats.polygons import triangulate
 from raytrace.formats.stl_text import read_text_facets
 from raytrace.formats.text import decode_text
@@ -58,6 +58,7 @@ def _binary_corners(path: Path, data: bytes, count: int, warn: Warn) -> NDArray[
         else:  # a writer that streams cannot go back to fill in the count
             warn(f"{path}: the header counts {count} triangles but the file holds {room}, which are all read")
             count = room
+    check_triangle_count(path, count)
     corners = np.frombuffer(data, _FACET, count, _HEADER_BYTES)["corners"].astype(np.float32).reshape(-1, 3)
     if (bad := first_unusable_row(corners)) is not None:
         place = f"byte {_HEADER_BYTES + bad // 3 * _FACET.itemsize}"

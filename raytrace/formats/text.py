@@ -14,8 +14,8 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4096
 # Windows-1252 leaves five codes undefined; they keep their Latin-1 meaning.
-_WINDOWS_1252 = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
-_STRAYS = {0xDC00 + code: _WINDOWS_1252[code] for code in range(128, 256)}
+WINDOWS_1252 = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
+_STRAYS = {0xDC00 + code: WINDOWS_1252[code] for code in range(128, 256)}
 
 
 def read_text(path: Path) -> str:
@@ -40,12 +40,12 @@ def _with_strays(data: bytes) -> str:
     letters, strays = len(valid) - len(valid.encode("ascii", "ignore")), len(data) - len(valid.encode())
     if letters > strays or data.startswith(codecs.BOM_UTF8):
         return data.decode("utf-8-sig", "surrogateescape").translate(_STRAYS)
-    return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
+    return codecs.charmap_decode(data, "strict", WINDOWS_1252)[0]
 
 
 def is_unicode(data: bytes) -> bool:
     """If not, its code page is a guess."""
-    return bool(_wide_encoding(data)) or data.decode("utf-8", "ignore").encode() == data
+    return data.isascii() or bool(_wide_encoding(data)) or data.decode("utf-8", "ignore").encode() == data
 
 
 def as_utf8(data: bytes) -> bytes:

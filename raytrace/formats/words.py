@@ -20,6 +20,8 @@ SOFT_BREAK = b"\v"
 _KEY_BYTES = 8
 _KEY_MASKS = np.array([(1 << 8 * length) - 1 for length in range(_KEY_BYTES + 1)], np.uint64)
 _LOWER_CASE = np.uint64(0x2020202020202020)
+# Straight after a letter that is not ASCII, one is more likely the second byte of a Chinese or Japanese letter.
+_NO_BREAK_SPACES = re.compile(rb"\xc2\xa0(?<![\x80-\xff]..)(?:\xc2\xa0)*")
 _WINDOWS_NAN = re.compile(rb"\.#(?:IND|INF|QNAN|SNAN)\w*(?:[-+]\d+)?")
 
 
@@ -30,7 +32,7 @@ def plain_text(path: Path, data: bytes) -> bytes:
         line = text.count(b"\n", 0, zero) + 1
         raise InputError(path, f"line {line}", "binary data where text was expected")
     if not text.isascii():
-        text = text.replace("\N{NO-BREAK SPACE}".encode(), b" ").replace("\N{MINUS SIGN}".encode(), b"-")
+        text = _NO_BREAK_SPACES.sub(b" ", text).replace("\N{MINUS SIGN}".encode(), b"-")
     if b"#" in text:
         # Old Windows programs print NaN as -1.#IND, which would otherwise pass for -1 and a comment.
         *pieces, last = _WINDOWS_NAN.split(text)

@@ -2,7 +2,7 @@
 
 import io
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,11 +65,19 @@ def exr_contents(
 
 
 def exr_header(data: bytes, name: str | Path) -> dict[str, Any]:
-    return dict(_parts(data, name, header_only=True)[0].header)
+    return dict(_parts(io.BytesIO(data), name, header_only=True)[0].header)
+
+
+def exr_layout(stream: BinaryIO) -> tuple[int, int]:
+    """The pixels and channels that `decode_exr` would give."""
+    header = _parts(stream, "", header_only=True)[0].header
+    width, height = _window(header["displayWindow"]).size
+    roles = choose_channels([channel.name for channel in header["channels"]], "", _ignore).keys()
+    return max(width, 0) * max(height, 0), (1 if roles <= {"Y", "A"} else 3) + ("A" in roles)
 
 
 def _ignore(warning: str) -> None:
-    """For what reading the picture has already said."""
+    """For what reading the picture says."""
 
 
 def _picture(part: Any, name: str | Path, warn: Warn) -> NDArray[np.float32]:
@@ -88,7 +96,7 @@ def _picture(part: Any, name: str | Path, warn: Warn) -> NDArray[np.float32]:
 def _first_part(data: bytes, name: str | Path, warn: Warn) -> Any:
     import OpenEXR
 
-    headers = [part.header for part in _parts(data, name, header_only=True)]
+    headers = [part.header for part in _parts(io.BytesIO(data), name, header_only=True)]
     for header in headers:
         size = _window(header["dataWindow"]).size
         check_size(*size, name)
@@ -96,7 +104,7 @@ def _first_part(data: bytes, name: str | Path, warn: Warn) -> Any:
     check_size(*_window(headers[0]["displayWindow"]).size, name)
     if headers[0].get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):
         raise InputError(name, "header", "deep EXR images cannot be read; flatten it first")
-    parts = _parts(data, name, header_only=False)
+    parts = _parts(io.BytesIO(data), name, header_only=False)
     # The library drops a part that it cannot read, and raises nothing.
     if len(parts) != len(headers):
         raise InputError(name, "pixel data", "the EXR file is damaged or cut short")
@@ -105,12 +113,12 @@ def _first_part(data: bytes, name: str | Path, warn: Warn) -> Any:
     return parts[0]
 
 
-def _parts(data: bytes, name: str | Path, *, header_only: bool) -> list[Any]:
+def _parts(stream: BinaryIO, name: str | Path, *, header_only: bool) -> list[Any]:
     import OpenEXR
 
     try:
         with silenced():
-            return list(OpenEXR.File(io.BytesIO(data), separate_channels=True, header_only=header_only).parts)
+            return list(OpenEXR.File(stream, separate_channels=True, header_only=header_only).parts)
     except Exception as error:  # The binding turns C++ exceptions into many Python types.
         place = "header" if header_only else "pixel data"
         raise InputError(name, place, "the EXR file is damaged or cut short") from error

@@ -18,8 +18,9 @@ from raytrace.image.exr_read import exr_contents, exr_header
 from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.passes import LAYERS, NAMES_ATTRIBUTE, Names, Passes
 from raytrace.image.pfm import pfm_values
-from raytrace.image.read import decode_image, format_of
+from raytrace.image.read import decode_image
 from raytrace.image.record import NAME, Record, decode_record, record_text
+from raytrace.image.signatures import format_of
 from raytrace.inputs import read_bytes
 
 

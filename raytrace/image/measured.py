@@ -11,7 +11,7 @@ from raytrace.image.exr_read import exr_values
 from raytrace.image.hdr_read import decode_hdr
 from raytrace.image.pfm import pfm_values
 from raytrace.image.pillow_read import pillow_values
-from raytrace.image.read import format_of
+from raytrace.image.signatures import format_of
 from raytrace.inputs import read_bytes
 
 _DECODERS = {"HDR": decode_hdr, "EXR": exr_values, "PFM": pfm_values}

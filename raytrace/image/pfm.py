@@ -20,11 +20,7 @@ def decode_pfm(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
 
 def pfm_values(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]:
     """As stored."""
-    header = _HEADER.match(data)
-    if header is None:
-        raise InputError(name, "header", "a PFM file begins with PF or Pf, a width, a height and a scale")
-    channels, width, height = 3 if header[1] == b"F" else 1, int(header[2]), int(header[3])
-    check_size(width, height, name)
+    header, width, height, channels = _header(data, name)
     scale = _scale(header[4].decode(), name)
     count = width * height * channels
     # One space ends the header, but Windows leaves two, and pixels may look like spaces too: the length decides.
@@ -40,9 +36,23 @@ def pfm_values(data: bytes, name: str | Path, warn: Warn) -> NDArray[np.float32]
         return stored[::-1] * np.float32(abs(scale))
 
 
+def pfm_layout(start: bytes) -> tuple[int, int]:
+    """Pixels and channels."""
+    _, width, height, channels = _header(start, "")
+    return width * height, channels
+
+
 def encode_pfm(rgb: NDArray[np.float32]) -> bytes:
     height, width, _ = rgb.shape
     return f"PF\n{width} {height}\n-1.0\n".encode() + np.asarray(rgb[::-1], "<f4").tobytes()
+
+
+def _header(data: bytes, name: str | Path) -> tuple[re.Match[bytes], int, int, int]:
+    if (header := _HEADER.match(data)) is None:
+        raise InputError(name, "header", "a PFM file begins with PF or Pf, a width, a height and a scale")
+    width, height = int(header[2]), int(header[3])
+    check_size(width, height, name)
+    return header, width, height, 3 if header[1] == b"F" else 1
 
 
 def _scale(text: str, name: str | Path) -> float:

@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +55,15 @@ def pillow_values(data: bytes, kind: str, name: str | Path, warn: Warn) -> NDArr
     for feature in ignored:
         warn(IgnoredMetadata(f"{name}: {feature}"))
     return pixels
+
+
+def pillow_layout(stream: BinaryIO, kind: str) -> tuple[int, int, bool]:
+    """Pixels, channels, and whether they are 8-bit. The channels are right only if they are not."""
+    with _failure_as_input_error(kind, ""):
+        image = Image.open(stream, formats=[kind])
+        is_wide = is_wide_colour(image) or image.mode.startswith(("I", "F"))
+        channels = 3 if image.mode == "CMYK" else len(image.getbands()) + ("transparency" in image.info)
+        return image.width * image.height, channels, not is_wide
 
 
 @contextmanager

@@ -1,16 +1,22 @@
 """A small file that claims or expands to a huge size is refused by name, before that size is allocated."""
 
 import gzip
+import json
 import struct
 import tracemalloc
 import zlib
 
 import pytest
-from gltf_files import Model
+from gltf_files import Model, data_uri
 
 import raytrace
+from raytrace.formats.digest import scene_hash
+from raytrace.formats.meshes import read_mesh
+from raytrace.memory import Memory
 
-SUBDIVIDED = 'Shape "loopsubdiv" "integer levels" 10 "point3 P" [0 0 0 1 0 0 0 1 0] "integer indices" [0 1 2]\n'
+SUBDIVIDED = 'Shape "loopsubdiv" "integer levels" 11 "point3 P" [0 0 0 1 0 0 0 1 0] "integer indices" [0 1 2]\n'
+TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n"
+TEXELS = "the textures and probes take more than the limit of 4 GiB"
 SPHERE = '<shape type="sphere"/>'
 
 
@@ -52,16 +58,101 @@ def ply(encoding, vertices, faces):
     return {"a.ply": header.encode() + body}
 
 
+def blank_png(side):
+    """Of one bit a pixel. A band of rows is compressed once, and repeated."""
+
+    def chunk(kind, data):
+        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+    packer, rows = zlib.compressobj(wbits=-15), bytes(256 * (1 + side // 8))
+    band = packer.compress(rows) + packer.flush(zlib.Z_FULL_FLUSH)
+    checksum = struct.pack(">HH", len(rows) * side // 256 % 65521, 1)
+    pixels = b"\x78\x9c" + band * (side // 256) + packer.flush() + checksum
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", side, side, 1, 0, 0, 0, 0))
+    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", pixels) + chunk(b"IEND", b"")
+
+
+BLANK = blank_png(16384)
+"""1 GiB of texels."""
+PICTURES = {f"{index}.png": BLANK for index in range(5)}
+
+
+def each_picture(text):
+    return "\n".join(text.replace("@", str(index)) for index in range(len(PICTURES)))
+
+
+def gltf(uris):
+    model = Model(None)
+    for uri in uris:
+        texture = model.add("textures", source=model.add("images", uri=uri))
+        material = model.add("materials", pbrMetallicRoughness={"baseColorTexture": {"index": texture}})
+        model.shape(material=material, TEXCOORD_0=[[0, 0], [1, 0], [0, 1]])
+    return model.glb()
+
+
+def obj(statement):
+    faces = each_picture("usemtl m@\nf 1/1 2/1 3/1")
+    return {"a.obj": f"mtllib a.mtl\n{TRIANGLE}{faces}", "a.mtl": each_picture(f"newmtl m@\n{statement} @.png")}
+
+
+def pbrt_textures(kind, parameter):
+    texture = f'Texture "t@" "{kind}" "imagemap" "string filename" "@.png"'
+    return {
+        "a.pbrt": "WorldBegin "
+        + each_picture(f'{texture} Material "diffuse" "texture {parameter}" "t@" Shape "sphere"')
+    }
+
+
+BITMAP = '<bsdf type="diffuse"><texture type="bitmap" name="reflectance"><string name="filename" value="@.png"/>'
+TEXTURED = {
+    "native": {"a.toml": each_picture('[materials.m@]\ntype = "lambert"\ncolor = { file = "@.png" }')},
+    "native probes": {"a.toml": each_picture('[lights.l@]\ntype = "environment"\nfile = "@.png"')},
+    "mtl": obj("map_Kd"),
+    "mtl bumps": obj("bump"),
+    "gltf linked": {"a.glb": gltf(PICTURES)},
+    "gltf embedded": {"a.glb": gltf(data_uri(BLANK + bytes(index)) for index in range(5))},
+    "placed models": {"a.toml": each_picture('[objects.o@]\nfile = "@.glb"')}
+    | {f"{index}.glb": gltf([data_uri(BLANK)]) for index in range(5)},
+    "pbrt": pbrt_textures("spectrum", "reflectance"),
+    "pbrt bumps": pbrt_textures("float", "displacement"),
+    "pbrt probes": {"a.pbrt": "WorldBegin " + each_picture('LightSource "infinite" "string filename" "@.png"')},
+    "mitsuba": {"a.xml": xml(each_picture(f'<shape type="sphere">{BITMAP}</texture></bsdf></shape>'))},
+    "mitsuba probes": {
+        "a.xml": xml(each_picture('<emitter type="envmap"><string name="filename" value="@.png"/></emitter>'))
+    },
+}
+FINE_BOXES = {str(count): {"shape": "box", "segments": count} for count in range(1020, 1025)}
+
+
+def crowd():
+    model = Model(None)
+    model.json["nodes"] = [{"mesh": model.mesh()}] * 1500
+    objects = dict.fromkeys(map(str, range(1500)), {"file": "a.glb"})
+    return {"a.json": json.dumps({"objects": objects}), "a.glb": model.glb()}
+
+
 # The first file of each is the scene.
 CLAIMS = {
+    "picture size": ({"a.toml": "image.size = [65500, 65500]"}, "image.size: .* the most is 134,217,728"),
+    "texture size": (
+        {"a.toml": '[materials.m]\ntype = "lambert"\ncolor = { file = "a.png" }', "a.png": blank_png(16640)},
+        "16640x16640 is over the limit",
+    ),
+    "fine boxes": ({"a.json": json.dumps({"objects": FINE_BOXES})}, "objects: their meshes have 62,669,160 triangles"),
+    "placed crowds": (crowd(), "objects: with those of their models there are 2,250,000"),
+    "gzipped mesh": ({"a.obj.gz": gzip.compress(b"f 1 2 3\n" * 2**17) * 1024}, "expands to more than .* gunzip"),
     "pbrt includes": (pbrt_chain("Include", 30, 2), "swell the scene"),
     "pbrt imports": (pbrt_chain("Import", 9, 10), "swell the scene"),
     "pbrt includes in a long file": (pbrt_chain("Include", 3, 160, "Identity\n" * 5000), "swell the scene"),
     "pbrt depth": (pbrt_chain("Include", 70, 1), "nested more than 64 deep"),
-    "pbrt subdivision": ({"a.pbrt": "WorldBegin\n" + SUBDIVIDED * 20}, "line 18: subdivision adds more than"),
+    "pbrt subdivision": ({"a.pbrt": "WorldBegin\n" + SUBDIVIDED * 20}, "line 13: subdivision makes more than"),
+    "pbrt subdivision levels": (
+        {"a.pbrt": "WorldBegin " + SUBDIVIDED.replace("11", "30")},
+        "line 1: subdivision makes more than 50,000,000 triangles",
+    ),
     "pbrt subdivided instance": (
         {"a.pbrt": f'WorldBegin ObjectBegin "a" {SUBDIVIDED * 20} ObjectEnd ObjectInstance "a"'},
-        "subdivision adds more than",
+        "subdivision makes more than",
     ),
     "pbrt height field": (
         {"a.pbrt": 'WorldBegin Shape "heightfield" "integer nu" 65536 "integer nv" 65536 "float Pz" [0]'},
@@ -94,19 +185,60 @@ CLAIMS = {
     "toml open string": ({"a.toml": '# é\na = "' + '\\"' * 200_000}, "unterminated string"),
     "toml lists": ({"a.toml": "a = " + "[" * 100_000}, "nested more than 32"),
     "json lists": ({"a.json": "[" * 100_000}, "nested more than 32"),
-} | {
+}
+CLAIMS |= {f"texels {name}": (files | PICTURES, TEXELS) for name, files in TEXTURED.items()}
+CLAIMS |= {
     f"ply {encoding} {counts}": (ply(encoding, *counts), "ends too soon")
     for encoding in ("ascii", "binary_little_endian")
     for counts in ((2 * 10**9, 1), (3, 2 * 10**9), (3, 1))
 }
 
 
+def write(folder, files):
+    for file, content in files.items():
+        (folder / file).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder / next(iter(files))
+
+
 @pytest.mark.parametrize("name", CLAIMS)
 def test_claims(tmp_path, name):
     files, cause = CLAIMS[name]
-    for file, content in files.items():
-        (tmp_path / file).write_bytes(content.encode() if isinstance(content, str) else content)
-    assert_refused(tmp_path / next(iter(files)), cause)
+    assert_refused(write(tmp_path, files), cause)
+
+
+@pytest.mark.parametrize("name", TEXTURED)
+def test_a_rehearsal_leaves_no_trace(tmp_path, monkeypatch, name):
+    small = blank_png(256)
+    files = {file: small for file in PICTURES} | {f"{index}.glb": gltf([data_uri(small)]) for index in range(5)}
+    own = {"a.glb": gltf(data_uri(small + bytes(index)) for index in range(5))} if name == "gltf embedded" else {}
+    path = write(tmp_path, TEXTURED[name] | own | files)
+    plain = raytrace.load(path)
+    monkeypatch.setattr("raytrace.image.budget._ALWAYS_DECODED", 0)
+    with Memory().job():
+        rehearsed = raytrace.load(path)
+    assert (scene_hash(rehearsed), rehearsed.warnings) == (scene_hash(plain), plain.warnings)
+
+
+def strips(count):
+    header = "ply\nformat binary_little_endian 1.0\nelement vertex 3\n" + "".join(
+        f"property float {x}\n" for x in "xyz"
+    )
+    header += "element tristrips 1\nproperty list int char vertex_indices\nend_header\n"
+    return header.encode() + bytes(36) + struct.pack("<i", 4 * count - 1) + b"\xff".join([b"\0\1\2"] * count)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.obj", lambda count: TRIANGLE + "f 1 2 3\n" * count),
+        ("a.stl", lambda count: struct.pack("<80xI", count) + struct.pack("<12f2x", *range(12)) * count),
+        ("a.ply", strips),
+    ],
+)
+def test_a_mesh_counts_its_triangles_before_it_makes_them(tmp_path, monkeypatch, name, content):
+    monkeypatch.setattr("raytrace.formats.mesh_checks.MOST_TRIANGLES", 4)
+    assert len(read_mesh(write(tmp_path, {name: content(4)}), print).triangles) == 4
+    assert_refused(write(tmp_path, {name: content(5)}), "at least 5 triangles, and the most is 4")
 
 
 def test_dots_in_toml_text_are_no_key(tmp_path):

@@ -44,7 +44,8 @@ def test_a_scene_loads_however_it_was_saved(tmp_path, name, encoding):
     (tmp_path / name).write_bytes(text.replace("\n", "\r\n").encode(encoding))
     scene = load_scene(tmp_path / name)
     assert scene.description.materials["Grün"].color == pytest.approx([0.5029, 0.2502, 0.1248], abs=1e-4)
-    assert (scene.source, scene.warnings) == (tmp_path / name, ()) and scene.load_seconds > 0
+    assert scene.source == tmp_path / name and scene.load_seconds > 0
+    assert len(scene.warnings) == (encoding == "cp1252")
 
 
 def test_names_match_whether_accents_are_composed_or_not(folder):

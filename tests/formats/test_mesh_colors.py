@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 from mesh_files import assert_rejected, assert_survives_damage, corners, read
 
-from raytrace.formats import mesh_bytes
-
 VERTICES = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n"
 SQUARE = ["0 0 0", "1 0 0", "1 1 0", "0 1 0"]
 MID = 0.21586  # sRGB 128
@@ -95,10 +93,9 @@ def test_damaged_colours(tmp_path):
     )
 
 
-def test_gzip(tmp_path, monkeypatch):
+def test_gzip(tmp_path):
     packed, expected = gzip.compress(ply().encode()), corners(read(tmp_path / "a.ply", ply()))
     assert corners(read(tmp_path / "a.PLY.GZ", packed)) == corners(read(tmp_path / "b.ply.gz", ply())) == expected
     assert_rejected(tmp_path / "a.ply.gz", packed[:50], "byte 50", "ends inside")
     assert_survives_damage(tmp_path / "a.ply.gz", packed)
-    monkeypatch.setattr(mesh_bytes, "_ALWAYS_ALLOWED", 1 << 20)
-    assert_rejected(tmp_path / "a.obj.gz", gzip.compress(b"\n" * (2 << 20)), None, "expands to more than 1 MiB")
+    assert_rejected(tmp_path / "a.obj.gz", gzip.compress(b"\n" * (5 << 20)), None, "expands to more than 4 MiB")

@@ -9,7 +9,13 @@ import pytest
 from PIL import Image
 
 from raytrace.errors import InputError
+from raytrace.formats.limits import texel_bytes
+from raytrace.formats.native.pictures import encode_picture
+from raytrace.image.budget import bytes_per_texel
+from raytrace.image.claims import claimed_layout
 from raytrace.image.exr_read import exr_contents
+from raytrace.image.hdr_write import encode_hdr
+from raytrace.image.pfm import encode_pfm
 
 
 def test_old_hdr_runs(decode):
@@ -48,3 +54,17 @@ def test_exr(decode, exr_with, window, source):
 
 def test_a_small_crop_of_a_large_render_is_read(exr_with):
     assert exr_contents(exr_with(b"displayWindow", 6000), "picture", print)[0].shape[:2] == (6000, 6000)
+
+
+def saved(mode, kind):
+    Image.new(mode, (5, 3)).save(file := io.BytesIO(), kind)
+    return file.getvalue()
+
+
+def test_a_header_gives_the_size_of_the_texels(decode):
+    files = [encode_picture(np.ones((3, 5, count), kind))[1] for kind in "BHf" for count in (1, 2, 3, 4)]
+    files += [encode(np.ones((3, 5, 3), np.float32)) for encode in (encode_hdr, encode_pfm)]
+    files += [saved("RGB", kind) for kind in ("JPEG", "TIFF", "TGA", "BMP", "WEBP")]
+    for data in [*files, saved("F", "TIFF"), saved("I;16", "PNG"), saved("P", "PNG")]:
+        pixels, channels, is_8_bit = claimed_layout(io.BytesIO(data))
+        assert pixels * bytes_per_texel(channels, is_8_bit) == texel_bytes(decode(data))
