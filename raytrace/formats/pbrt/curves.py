@@ -10,6 +10,8 @@ from raytrace.formats.pbrt.meshes import unit_grid
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles, unit
 
+CURVE_PARAMETERS = {"P", "N", "basis", "degree", "type", "splitdepth", "width", "width0", "width1"}
+"""Those that give the form of a curve, and not its look."""
 _SIDES, _STEPS, _FEWEST_STEPS = 3, 8, 2
 _MOST_STEPS_IN_ALL = 1 << 19
 _MEAN_WIDTH = _SIDES * math.sin(math.pi / _SIDES) / math.pi

@@ -52,7 +52,8 @@ def combined(context: Context, formula: Callable[..., Doubles], *values: Value, 
     if not maps:
         return formula(*values)
     first = maps[0]
-    if (affine and len(maps) == 1) or all("file" not in each.keys and each.keys == first.keys for each in maps):
+    is_one_checker = all("file" not in each.keys and _are_mapped_alike(each, first) for each in maps)
+    if (affine and len(maps) == 1) or is_one_checker:
         low = formula(*(value.low if isinstance(value, Map) else value for value in values))
         high = formula(*(value.high if isinstance(value, Map) else value for value in values))
         return low if (low == high).all() else replace(first, low=low, high=high)
@@ -79,6 +80,11 @@ def written(value: Value, least: float = 0.0, most: float = 1.0, *, is_color: bo
     return value.keys | keys | ({"exponent": value.exponent} if value.exponent != 1 else {})
 
 
+def _are_mapped_alike(one: Map, other: Map) -> bool:
+    is_same_plane = np.array_equal(one.plane, other.plane)  # type: ignore[arg-type]
+    return is_same_plane and all(one.keys.get(key) == other.keys.get(key) for key in _PLACEMENT)
+
+
 def _pixels(context: Context, texture: Map) -> np.ndarray:
     return context.raster(texture.keys["file"]).pixels if "file" in texture.keys else _CHECKER
 
@@ -86,7 +92,7 @@ def _pixels(context: Context, texture: Map) -> np.ndarray:
 def _baked(context: Context, formula: Callable[..., Doubles], values: tuple[Value, ...], maps: list[Map]) -> Map:
     """In the maps' own space if they share one, and otherwise over the unit square of UV."""
     first = maps[0]
-    placed = any(each.keys.get(key) != first.keys.get(key) for each in maps for key in _PLACEMENT)
+    placed = not all(_are_mapped_alike(each, first) for each in maps)
     pictures = [_pixels(context, each) for each in maps]
     sizes = np.array([(_CHECKER_SIDE,) * 2 if each is _CHECKER else each.shape[1::-1] for each in pictures])
     if placed:
@@ -106,6 +112,8 @@ def _baked(context: Context, formula: Callable[..., Doubles], values: tuple[Valu
     )
     kept = {} if placed else {key: first.keys[key] for key in (*_PLACEMENT, "wrap") if key in first.keys}
     keys = kept | {"file": name, "color_space": "srgb"}
+    if all(each.keys.get("filter") == "nearest" for each in maps):
+        keys["filter"] = "nearest"
     return Map(keys, grey(low), grey(high), first.place, plane=None if placed else first.plane)
 
 

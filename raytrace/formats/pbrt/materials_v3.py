@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from raytrace.formats.imported_tables import Table
+from raytrace.formats.imported_tables import Table, specular_of
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.facets import complex_index, ior, roughness
 from raytrace.formats.pbrt.maps import Map, combined, grey, is_black, mean
 from raytrace.formats.pbrt.textures import Textures
+from raytrace.scene.surface import IOR_RANGE
 
 _DISNEY_NUMBERS = {
     "metallic": ("metallic", 0.0),
@@ -26,9 +27,8 @@ _MOST_COAT_REFLECTANCE = 0.36
 
 
 def _matte(textures: Textures, material: Entity) -> Table:
-    if not is_black(textures.number(material, "sigma", 0)):
-        textures.context.warn(material.place, 'the Oren-Nayar "sigma" is not supported; a Lambert surface stands in')
-    return {"type": "lambert", "color": textures.color(material, "Kd", 0.5)}
+    color, sigma = textures.color(material, "Kd", 0.5), textures.number(material, "sigma", 0)
+    return {"type": "lambert", "color": color} | ({} if is_black(sigma) else {"type": "oren_nayar", "sigma": sigma})
 
 
 def _plastic(textures: Textures, material: Entity) -> Table:
@@ -105,8 +105,8 @@ def _disney(textures: Textures, material: Entity) -> Table:
         del keys["subsurface"]
     elif not is_black(textures.number(material, "difftrans", 1)):
         textures.context.warn(material.place, 'a thin disney material reflects what "difftrans" would let through')
-    index = mean(textures.context, keys["ior"])
-    keys["specular"] = (((index - 1) / (index + 1)) ** 2 / (2 * _USUAL_REFLECTANCE)).round(12)
+    index = np.median(mean(textures.context, keys["ior"])).clip(*IOR_RANGE)
+    keys["specular"], keys["specular_color"] = specular_of(float(index))
     return {"type": "disney", "base_color": textures.color(material, "color", 0.5)} | keys
 
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from raytrace.formats.limits import MOST_TRIANGLES
 from raytrace.formats.mesh_checks import unit_normals
 from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.subdivision import loop_subdivided
+from raytrace.formats.winding import wound_as_normals
 from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles
 
-_MOST_SUBDIVIDED = 1 << 22
-_MOST_SUBDIVIDED_IN_ALL = 1 << 24
 _PATCH_CELLS = 8
 _MOST_PATCH_CELLS = 1 << 18
 
@@ -26,7 +26,7 @@ def triangle_mesh(context: Context, shape: Entity) -> Mesh:
     tangents = _by_vertex(context, shape, "S", 3, len(positions))
     if tangents is not None:
         tangents = np.column_stack([tangents, np.ones(len(tangents), np.float32)])
-    return facing_normals(Mesh(positions, triangles, normals, uvs=uvs, tangents=tangents))
+    return wound_as_normals(Mesh(positions, triangles, normals, uvs=uvs, tangents=tangents))
 
 
 def bilinear_mesh(context: Context, shape: Entity) -> Mesh:
@@ -45,39 +45,32 @@ def bilinear_mesh(context: Context, shape: Entity) -> Mesh:
         normals = unit_normals(shape.place.file, (weights @ normals[patches]).reshape(-1, 3), context.request.warn)
     spread = np.tile(grid, (len(patches), 1)) if uvs is None else (weights @ uvs[patches]).reshape(-1, 2)
     points = (weights @ positions[patches]).reshape(-1, 3)
-    return facing_normals(Mesh(points, triangles, normals, uvs=spread.astype(np.float32)))
+    return wound_as_normals(Mesh(points, triangles, normals, uvs=spread.astype(np.float32)))
 
 
 def loop_mesh(context: Context, shape: Entity) -> Mesh:
     positions = shape.rows("P", 3)
     triangles = shape.indices("indices", 3, len(positions))
-    levels, most = _levels(shape, len(triangles))
     shape.ignore("scheme")
-    if levels > most:
-        context.warn(shape.place, f"subdivision stops short of {_MOST_SUBDIVIDED:,} triangles for one shape")
     # pbrt's normals of the limit surface, which give the front, are on the clockwise side.
-    return Mesh(*loop_subdivided(positions, triangles[:, ::-1], min(levels, most)))
+    return Mesh(*loop_subdivided(positions, triangles[:, ::-1], _levels(shape)))
 
 
 def check_subdivision(shapes: Iterable[Entity]) -> None:
     """Refuses too much of it before any is done. A shape that is included again shares its mesh."""
-    added = 0
+    triangles = 0
     for shape in {tuple(map(id, each.parameters.values())): each for each in shapes if _is_subdivided(each)}.values():
-        triangles = len(shape.rows("indices", 3))
-        added += triangles * (4 ** min(_levels(shape, triangles)) - 1)
-        if added > _MOST_SUBDIVIDED_IN_ALL:
-            cause = f'subdivision adds more than {_MOST_SUBDIVIDED_IN_ALL:,} triangles to the scene; lower "levels"'
-            raise shape.place.error(cause)
+        triangles += len(shape.rows("indices", 3)) * 4 ** _levels(shape)
+        if triangles > MOST_TRIANGLES:
+            raise shape.place.error(f'subdivision makes more than {MOST_TRIANGLES:,} triangles; lower "levels"')
 
 
 def _is_subdivided(shape: Entity) -> bool:
     return (shape.keyword, shape.kind) == ("Shape", "loopsubdiv") and not shape.is_empty("indices")
 
 
-def _levels(shape: Entity, triangles: int) -> tuple[int, int]:
-    """As asked for, and as one shape may have."""
-    asked = shape.whole(shape.first_of("levels", "nlevels"), 3, 0, 100)
-    return asked, max(0, int(np.log2(_MOST_SUBDIVIDED / triangles) / 2))
+def _levels(shape: Entity) -> int:
+    return shape.whole(shape.first_of("levels", "nlevels"), 3, 0, 100)
 
 
 def height_field(context: Context, shape: Entity) -> Mesh:
@@ -92,19 +85,6 @@ def unit_grid(across: int, along: int) -> tuple[Doubles, NDArray[np.int32]]:
     grid = np.stack(np.meshgrid(np.linspace(0, 1, across + 1), np.linspace(0, 1, along + 1)), -1).reshape(-1, 2)
     firsts = np.arange(len(grid)).reshape(along + 1, across + 1)[:-1, :-1].reshape(-1, 1)
     return grid, (firsts + [0, 1, across + 2, 0, across + 2, across + 1]).reshape(-1, 3).astype(np.int32)
-
-
-def facing_normals(mesh: Mesh) -> Mesh:
-    """Rewinds each triangle whose front is not on the side of its normals, which is the side that pbrt takes."""
-    if mesh.normals is None:
-        return mesh
-    a, b, c = mesh.positions.take(mesh.triangles.T, 0)
-    normals = mesh.normals.take((mesh.triangles if mesh.normal_indices is None else mesh.normal_indices).T, 0).sum(0)
-    is_backward = np.einsum("ij,ij->i", np.cross(b - a, c - a), normals)[:, None] < 0
-    if not is_backward.any():
-        return mesh
-    indices = {name: getattr(mesh, name) for name in ("triangles", "normal_indices", "uv_indices")}
-    return replace(mesh, **{name: np.where(is_backward, x[:, ::-1], x) for name, x in indices.items() if x is not None})
 
 
 def with_default_uvs(mesh: Mesh) -> Mesh:

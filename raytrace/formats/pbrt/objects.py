@@ -11,6 +11,7 @@ from raytrace.formats.limits import MOST_INSTANCES
 from raytrace.formats.media.medium import Border
 from raytrace.formats.once import Names
 from raytrace.formats.pbrt.context import Context
+from raytrace.formats.pbrt.curves import CURVE_PARAMETERS
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.lights import glow
 from raytrace.formats.pbrt.maps import grey, is_black
@@ -18,7 +19,7 @@ from raytrace.formats.pbrt.materials import INTERFACES, Materials
 from raytrace.formats.pbrt.media import Media
 from raytrace.formats.pbrt.meshes import check_subdivision
 from raytrace.formats.pbrt.shapes import Geometry, Shapes, area_of_each_light
-from raytrace.formats.pbrt.state import State, is_usable
+from raytrace.formats.pbrt.state import STILL, State, is_usable
 from raytrace.formats.pbrt.world import World, Written
 from raytrace.scene.problems import shown
 from raytrace.scene.transforms import Doubles
@@ -49,6 +50,8 @@ class Objects:
             first = entities[0]
             if first.keyword == "ObjectInstance":
                 for part in self._prototype(first):
+                    if part.is_projected and (state.matrices != STILL).any():
+                        context.warn(first.place, "a planar texture moves with an instance, where pbrt would leave it")
                     self._place(first, first.kind or part.name, part, state.matrices @ part.matrix)
             elif geometry := self._dressed(entities, state):
                 self._place(first, geometry.name, geometry, geometry.matrix)
@@ -88,7 +91,8 @@ class Objects:
         finish = materials.boundary(material) if material.kind in INTERFACES else materials.finish(material, extras)
         geometry = self._shapes.geometry(shape, surface, finish)
         keys = geometry.keys | {"material": finish.name} | ({"flip_normals": True} if state.is_reversed else {})
-        return replace(geometry, keys=keys, matrix=state.matrices @ geometry.matrix, border=border)
+        matrices = state.matrices @ geometry.matrix
+        return replace(geometry, keys=keys, matrix=matrices, border=border, is_projected=finish.plane is not None)
 
     def _place(self, entity: Entity, name: str, geometry: Geometry, matrices: Doubles) -> None:
         if not is_usable(matrices[0]):
@@ -107,10 +111,13 @@ class Objects:
 
 
 def _runs(shapes: list[Written]) -> Iterator[tuple[list[Entity], State]]:
-    """Each by itself, except that curves in a row, of which fur has millions, go together."""
+    """Each by itself, except that curves in a row that look alike, of which fur has millions, go together."""
 
     def run_of(each: Written) -> object:
-        return each.state if (each.entity.keyword, each.entity.kind) == ("Shape", "curve") else each.entity
+        shape, state = each
+        if (shape.keyword, shape.kind) != ("Shape", "curve"):
+            return shape
+        return state, {name: given[:2] for name, given in shape.parameters.items() if name not in CURVE_PARAMETERS}
 
     for _, group in groupby(shapes, run_of):
         run = list(group)

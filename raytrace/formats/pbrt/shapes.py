@@ -32,6 +32,8 @@ class Geometry:
     keys: Table
     matrix: Doubles = field(default_factory=lambda: np.eye(4))
     border: Border | None = None
+    is_projected: bool = False
+    """A texture is mapped by where it stands in the world."""
 
 
 class Shapes:

@@ -8,11 +8,13 @@ from raytrace.formats.imported_tables import Table, without_material_defaults
 from raytrace.formats.pbrt.context import Context
 from raytrace.formats.pbrt.entities import Entity
 from raytrace.formats.pbrt.maps import Map, Value, grey, written
+from raytrace.scene.classic_materials import MOST_SIGMA
 from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST
 
 _REFLECTANCES = ("color", "base_color", "transmittance", "specular_color", "normal_map")
 _UNBOUNDED = ("emission", "eta", "k", "radius")
+_RANGES = {"ior": IOR_RANGE, "sigma": (0.0, MOST_SIGMA)}
 
 
 def spelt(context: Context, material: Entity, values: Table) -> Table:
@@ -21,7 +23,7 @@ def spelt(context: Context, material: Entity, values: Table) -> Table:
     for key, value in values.items():
         if isinstance(value, Map | np.ndarray):
             is_unbounded = key in _UNBOUNDED or (kind, key) == ("disney", "specular_color")
-            least, most = IOR_RANGE if key == "ior" else (0.0, LARGEST if is_unbounded else 1.0)
+            least, most = _RANGES.get(key, (0.0, LARGEST if is_unbounded else 1.0))
             if key == "ior" and not isinstance(value, Map) and not least <= np.median(value) <= most:
                 context.warn(material.place, f"a refractive index is clamped to the range from {least:g} to {most:g}")
             if key == "opacity" and isinstance(value, Map) and "file" in value.keys:

@@ -44,8 +44,10 @@ class World:
         self.prototypes: dict[str, list[Written]] = {}
         self._open = self.shapes
         self.times = [0.0, 1.0]
-        for statement in statements:
+        for following, statement in enumerate(statements, 1):
             if statement.keyword == "WorldEnd":
+                if following < len(statements):
+                    context.warn(statements[following].place, "only the first world is read, and this follows its end")
                 return
             self._run(statement)
         if self._blocks:

@@ -39,6 +39,9 @@ def material(load, png):
         ('Material "plastic" "float roughness" 1', 3, {"specular_color": 0.25, "roughness": 1}),
         ('Material "metal" "float roughness" .367879', 3, {"roughness": 0.958386**0.5}),
         ('Material "glass" "float index" 1.33', 3, {"ior": 1.33, "roughness": 0}),
+        ('Material "matte" "float sigma" 35', 3, {"type": "oren_nayar", "sigma": 35, "color": 0.5}),
+        ('Material "matte" "float sigma" 200', 3, {"sigma": 90}),
+        ('Material "disney" "float eta" 3', 3, {"specular": 1, "specular_color": 0.25 / 0.08}),
         ('Material "mirror"', 3, {"type": "mirror", "color": 0.9}),
         ('Material "substrate" "rgb Ks" [.04 .04 .04]', 3, {"type": "plastic", "ior": 1.5}),
         ('Material "substrate"', 3, {"specular_color": 12.5}),
@@ -107,6 +110,19 @@ def test_two_pictures_are_baked_as_bytes(load, png):
     (raster,) = scene.assets.textures.values()
     assert raster.pixels.dtype == np.uint8
     assert srgb_to_linear(raster.pixels[..., 0] / 255) == pytest.approx(np.array([[0, 1], [0.2159**2, 1]]), abs=1e-3)
+
+
+def test_baking_keeps_a_point_filter(material):
+    text = f'{PICTURE} "string filter" "point" "string encoding" "gamma 2" '
+    assert material(text + 'Material "diffuse" "texture reflectance" "t"').color.filter == "nearest"
+
+
+@pytest.mark.parametrize(("axis", "count"), [("1 0 0", 0), ("0 0 1", 1)])
+def test_checkerboards_on_two_planes_are_not_taken_for_one(load, axis, count):
+    board = 'Texture "{}" "float" "checkerboard" "string mapping" "planar" "vector3 v1" [{}] '.format
+    text = board("a", "1 0 0") + board("b", axis) + 'Texture "s" "float" "scale" "texture tex" "a" "texture scale" "b" '
+    warnings = load(text + 'Material "diffuse" "texture reflectance" "s" Shape "disk"').warnings
+    assert ["unlike mappings" in each for each in warnings] == [True] * count
 
 
 def test_stand_ins_are_warned_of(load):

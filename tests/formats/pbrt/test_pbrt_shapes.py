@@ -126,3 +126,24 @@ def test_a_hyperboloid_that_ends_at_a_height_of_0_starts_there(load):
 def test_a_mesh_without_faces_is_left_out(load):
     scene = load('Shape "trianglemesh" "point3 P" [] "integer indices" [ ]\n' * 2 + TRIANGLE)
     assert len(scene.description.objects) == 1 and ["no faces" in each for each in scene.warnings] == [True]
+
+
+@pytest.mark.parametrize(("move", "count"), [("", 0), ("Translate 1 0 0", 1)])
+def test_an_instance_that_carries_a_planar_texture_along_is_warned_of(load, move, count):
+    text = (
+        'Texture "c" "spectrum" "checkerboard" "string mapping" "planar" Material "diffuse" "texture reflectance" "c"'
+    )
+    warnings = load(f'{text} ObjectBegin "a" {TRIANGLE} ObjectEnd {move} ObjectInstance "a"').warnings
+    assert ["planar texture" in each for each in warnings] == [True] * count
+
+
+def test_curves_share_a_mesh_only_if_they_look_alike(load):
+    curve = 'Shape "curve" "point P" [0 0 0 1 0 0 2 0 0 3 0 {}] "rgb Kd" [{} 0 0] '.format
+    found = load('Material "matte" ' + curve(0, 1) + curve(1, 1) + curve(2, 0.5), version=3).description
+    assert [found.materials[each.material].color[0] for each in found.objects.values()] == [1, 0.5]
+
+
+def test_a_second_world_is_warned_of(load):
+    scene = load('LightSource "point" Shape "disk" WorldEnd\nWorldBegin Shape "sphere"', version=3)
+    assert list(scene.description.objects) == ["disk"]
+    assert ["line 3: only the first world" in each for each in scene.warnings] == [True]
