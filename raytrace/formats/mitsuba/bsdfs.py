@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from raytrace.formats.imported_tables import Table, without_defaults
-from raytrace.formats.mitsuba.colors import color_of
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.indices import CONDUCTORS, index_of
 from raytrace.formats.mitsuba.textures import Textures, Value
+from raytrace.scene.classic_materials import MOST_SHININESS, MOST_SIGMA
 from raytrace.scene.spectra import index_rgb
 from raytrace.scene.surface import IOR_RANGE
 from raytrace.scene.values import LARGEST
@@ -19,6 +19,8 @@ from raytrace.scene.values import LARGEST
 ONE_SIDED = {"back": "black"}
 DEFAULT_MATERIAL = {"type": "lambert", "color": 0.5} | ONE_SIDED
 NULL_MATERIAL = {"type": "lambert", "color": 0, "opacity": 0.0}
+_MOST_ALBEDO = 0.99
+"""What Mitsuba scales lobes down to, if together they would make light."""
 _CONDUCTOR_NAMES = ["none", *CONDUCTORS, *(f"{name}_palik" for name in CONDUCTORS)]
 
 
@@ -58,11 +60,15 @@ def facets(bsdf: Element, textures: Textures) -> Table:
 
 
 def _diffuse(bsdf: Element, textures: Textures) -> Table:
-    if bsdf.type == "roughdiffuse":
-        textures.context.warn(bsdf, "roughdiffuse is not supported; a smooth diffuse surface stands in")
-        bsdf.ignore("alpha", "use_fast_approx")
     name = "diffuse_reflectance" if bsdf.child("diffuse_reflectance") else "reflectance"
     return {"type": "lambert"} | body(bsdf, textures.value(bsdf, name, 0.5), textures) | ONE_SIDED
+
+
+def _rough_diffuse(bsdf: Element, textures: Textures) -> Table:
+    if not bsdf.flag("use_fast_approx"):
+        textures.context.warn(bsdf, "roughdiffuse is approximated by its fast form, which is a little darker")
+    sigma = textures.plain(bsdf, "alpha", 0.2).times(math.degrees(math.sqrt(0.5))).number(most=MOST_SIGMA)
+    return _diffuse(bsdf, textures) | {"type": "oren_nayar", "sigma": sigma}
 
 
 def _diffuse_transmitter(bsdf: Element, textures: Textures) -> Table:
@@ -109,31 +115,40 @@ def _plastic(bsdf: Element, textures: Textures) -> Table:
     return without_defaults(table, color=0.5, nonlinear=False) | ONE_SIDED
 
 
-def _glossy(bsdf: Element, textures: Textures) -> Table:
-    """A sum of two lobes is a mix of each divided by its share."""
-    textures.context.warn(bsdf, f"{bsdf.type} is approximated by a mix of a matte surface and a rough mirror")
+def _phong(bsdf: Element, textures: Textures) -> Table:
+    matte, shine = textures.value(bsdf, "diffuse_reflectance", 0.5), textures.plain(bsdf, "specular_reflectance", 0.2)
+    peak = (matte.colors.max(0) + shine.colors.max(0)).max()
+    if bsdf.flag("ensure_energy_conservation", True) and peak > 1:
+        matte, shine = matte.times(_MOST_ALBEDO / peak), shine.times(_MOST_ALBEDO / peak)
+    table = {"type": "phong", "shininess": textures.plain(bsdf, "exponent", 30.0).number(most=MOST_SHININESS)}
+    return table | body(bsdf, matte, textures, "diffuse") | {"specular": reflectance(bsdf, shine, textures)} | ONE_SIDED
+
+
+def _ward(bsdf: Element, textures: Textures) -> Table:
+    """Mitsuba's lobe keeps the light that the native `ward` loses at a slant, so a rough mirror is nearer to it.
+
+    A sum of two lobes is a mix of each divided by its share.
+    """
+    textures.context.warn(bsdf, "ward is approximated by a mix of a matte surface and a rough mirror")
     bsdf.ignore("variant", "ensure_energy_conservation")
     matte, shine = textures.value(bsdf, "diffuse_reflectance", 0.5), textures.value(bsdf, "specular_reflectance", 0.2)
-    lobe = facets(bsdf, textures)
-    if bsdf.type == "phong":
-        # The half vector turns half as far as the reflection, so its exponent is four times as high.
-        exponent = 4 * max(float(color_of(bsdf, "exponent", 30.0, textures.context).mean()), 0.0)
-        lobe = {"roughness": math.sqrt(math.sqrt(2 / (exponent + 2))), "distribution": "beckmann"}
     peaks = [max(value.peak, 1e-9) for value in (matte, shine)]
     first, second = (
         body(bsdf, value.times(min(sum(peaks), 1) / peak), textures) | ONE_SIDED
         for value, peak in zip((matte, shine), peaks, strict=True)
     )
-    parts = [{"type": "lambert"} | first, {"type": "mirror"} | second | lobe]
+    parts = [{"type": "lambert"} | first, {"type": "mirror"} | second | facets(bsdf, textures)]
     return {"type": "mix", "materials": parts, "amount": peaks[1] / sum(peaks)}
 
 
 SIMPLE_BSDFS: dict[str, Callable[[Element, Textures], Table]] = {
-    **dict.fromkeys(("diffuse", "roughdiffuse"), _diffuse),
+    "diffuse": _diffuse,
+    "roughdiffuse": _rough_diffuse,
     **dict.fromkeys(("conductor", "roughconductor"), _conductor),
     **dict.fromkeys(("dielectric", "roughdielectric", "thindielectric"), _dielectric),
     **dict.fromkeys(("plastic", "roughplastic", "pplastic"), _plastic),
-    **dict.fromkeys(("phong", "ward"), _glossy),
+    "phong": _phong,
+    "ward": _ward,
     "difftrans": _diffuse_transmitter,
     "null": lambda bsdf, textures: NULL_MATERIAL,
 }

@@ -12,6 +12,7 @@ from raytrace.scene.problems import shown, suggestion
 
 _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])")
 _LARGEST = 1e38
+_VECTOR_ATTRIBUTES = ("value", "x", "y", "z", "angle", "name", "id")
 
 
 @functools.lru_cache(maxsize=1024)
@@ -81,6 +82,9 @@ class Element:
         return self.parse(self.attribute(attribute), 1)[0]
 
     def xyz(self, default: float = 0.0) -> list[float]:
+        for name in self.attributes:
+            if name not in _VECTOR_ATTRIBUTES:
+                raise self.error(f"<{self.tag}> has no attribute {name}; give value, or x, y and z")
         if "value" not in self.attributes:
             return [self.scalar(axis) if axis in self.attributes else default for axis in "xyz"]
         if self.attributes.keys() & set("xyz"):
@@ -105,11 +109,11 @@ class Element:
             child.is_read = True
         return [child.resolved for child in found]
 
-    def only(self, tag: str, what: str) -> "Element | None":
+    def only(self, tag: str) -> "Element | None":
         """The nested plugin of a kind that there may be one of."""
         found = self.nested(tag)
         if len(found) > 1:
-            raise found[1].error(f"a {self.tag} can have only one {what}")
+            raise found[1].error(f"a {self.tag} can have only one <{tag}>")
         return found[0] if found else None
 
     def ignore(self, *names: str) -> None:

@@ -20,7 +20,7 @@ class Materials:
         self._names: dict[tuple[str, str], str] = {}
 
     def table(self, shape: Element, bsdf: Element | None, flips_v: bool, border: Border | None) -> Table:
-        textures, emitter = Textures(self._context, flips_v), shape.only("emitter", "emitter")
+        textures, emitter = Textures(self._context, flips_v), shape.only("emitter")
         if bsdf:
             if (bsdf, flips_v) not in self._tables:
                 self._tables[bsdf, flips_v] = BsdfReader(textures).read(bsdf)
@@ -31,7 +31,7 @@ class Materials:
             table = NULL_MATERIAL
         else:
             table = DEFAULT_MATERIAL
-        if model := shape.only("subsurface", "subsurface model"):
+        if model := shape.only("subsurface"):
             table = subsurface(model, table if bsdf else None, textures) or table
         if emitter:
             table = self._glowing(table, emitter, textures)

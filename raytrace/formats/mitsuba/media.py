@@ -36,7 +36,7 @@ class Media:
         return Border(first, first, partial(self._context.warn, sensors[0] if sensors else scene))
 
     def _of_sensor(self, sensor: Element) -> Medium:
-        medium = self._medium(named := sensor.only("medium", "medium"))
+        medium = self._medium(named := sensor.only("medium"))
         if named and medium != CLEAR and named.type != "homogeneous":
             self._context.warn(sensor, "the sensor's medium is heterogeneous, and is left out unless a shape bounds it")
             return CLEAR
@@ -65,7 +65,7 @@ class Media:
         return CLEAR
 
     def _anisotropy(self, medium: Element) -> float:
-        if phase := medium.only("phase", "phase function"):
+        if phase := medium.only("phase"):
             if phase.type == "hg":
                 return phase.number("g", 0.8, -1.0, 1.0)
             if phase.type != "isotropic":

@@ -8,9 +8,10 @@ from raytrace.formats.mitsuba.context import Context
 from raytrace.formats.mitsuba.document import PLUGINS, read_document
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.emitters import add_emitter
+from raytrace.formats.mitsuba.framing import add_default_camera
 from raytrace.formats.mitsuba.materials import Materials
 from raytrace.formats.mitsuba.media import Media
-from raytrace.formats.mitsuba.sensors import add_default_camera, add_sensor
+from raytrace.formats.mitsuba.sensors import add_sensor
 from raytrace.formats.mitsuba.settings import integrator_of, settings, simulates_media
 from raytrace.formats.mitsuba.shapes import Shapes
 from raytrace.formats.request import Request
@@ -32,7 +33,7 @@ def read_mitsuba(path: Path, request: Request) -> tuple[Table, Assets]:
     shapes = Shapes(context, Materials(context), media)
     shapes.add(scene.nested("shape"))
     if not sensors:
-        add_default_camera(scene, context)
+        add_default_camera(scene, context.assets.meshes | shapes.left_to_loader, context)
     tables = {"version": 1} | settings(scene, sensors[0] if sensors else None, integrator, context) | context.tables
     camera = media.at_camera(scene, sensors)
     tables |= fill_media(tables, shapes.borders, camera, lambda name: context.add("materials", name, {}))

@@ -9,7 +9,6 @@ from raytrace.formats.mitsuba.context import Context, name_of
 from raytrace.formats.mitsuba.element import Element
 from raytrace.formats.mitsuba.settings import Window, window_of
 from raytrace.formats.mitsuba.transform import transform_of
-from raytrace.scene.transforms import Doubles
 from raytrace.scene.values import LARGEST, is_flat
 
 _AXES = {"x": "horizontal", "y": "vertical", "diagonal": "diagonal", "smaller": "shorter", "larger": "longer"}
@@ -63,23 +62,3 @@ def _perspective(sensor: Element, window: Window, zoom: float) -> Table:
     offsets = [sensor.number(f"principal_point_offset_{name}", 0.0, -1e3, 1e3) for name in "xy"]
     shift = window.shift + np.array(offsets) * [1, -1] * window.size / window.crop
     return {"fov": min(max(fov, 1e-9), 179.999), "fov_axis": axis, "shift": shift.tolist()}
-
-
-def add_default_camera(scene: Element, context: Context) -> None:
-    """Looks along +Z at everything, as Mitsuba does for a scene with no sensor."""
-    boxes = [_box(thing, context) for thing in context.tables["objects"].values()]
-    if boxes:
-        low, high = np.min(boxes, (0, 1)), np.max(boxes, (0, 1))
-        centre, distance = (low + high) / 2, max((high - low)[:2].max() / 2 / math.tan(math.radians(22.5)), 1e-6)
-        position = np.array([*centre[:2], low[2] - max(distance, 1e-6 * np.abs(centre).max())])
-        if np.abs([position, centre]).max() > LARGEST:
-            raise scene.error("the scene has no sensor, and is too large to frame")
-        view = {"position": position.tolist(), "look_at": centre.tolist(), "fov": 45.0, "fov_axis": "shorter"}
-        context.add("cameras", "camera", view)
-
-
-def _box(thing: Table, context: Context) -> Doubles:
-    mesh, matrix = context.assets.meshes.get(thing.get("file", "")), np.array(thing.get("matrix", np.eye(3, 4)))
-    low, high = (mesh.positions.min(0).astype(float), mesh.positions.max(0)) if mesh else (-np.ones(3), np.ones(3))
-    centre, half = matrix @ [*(low + high) / 2, 1], np.abs(matrix[:, :3]) @ ((high - low) / 2)
-    return np.array([centre - half, centre + half])

@@ -27,8 +27,7 @@ class Window(NamedTuple):
 
 def _part(plugin: Element | None, tag: str, scene: Element) -> Element:
     """An absent plugin has its defaults."""
-    found = plugin.nested(tag) if plugin else []
-    return found[0] if found else Element(tag, {}, scene.file, scene.line)
+    return (plugin and plugin.only(tag)) or Element(tag, {}, scene.file, scene.line)
 
 
 def window_of(sensor: Element) -> Window:

@@ -15,6 +15,7 @@ from raytrace.formats.mitsuba.mesh_files import MESH_TYPES, MeshFiles, MeshUse
 from raytrace.formats.mitsuba.primitives import PRIMITIVE_TYPES, SAME_V_TYPES, mapped_mesh, primitive
 from raytrace.formats.mitsuba.sides import Sides
 from raytrace.formats.mitsuba.transform import bounded, transform_of
+from raytrace.scene.assets import Mesh
 from raytrace.scene.transforms import Doubles, unit
 from raytrace.scene.values import is_flat
 
@@ -40,6 +41,8 @@ class Shapes:
         self._known: dict[Element, list[_Piece]] = {}
         self.borders: dict[str, Border] = {}
         """Of the objects that name media."""
+        self.left_to_loader: dict[str, Mesh] = {}
+        """The meshes that are not among the assets, since the loader must read them with their MTL."""
 
     def add(self, shapes: list[Element]) -> None:
         placed, total = [shape for shape in shapes if shape.type != "shapegroup"], 0
@@ -92,7 +95,7 @@ class Shapes:
         return pieces
 
     def _primitive(self, shape: Element, to_world: Doubles) -> _Piece:
-        (table, placement), bsdf, name = primitive(shape), _only(shape.nested("bsdf")), name_of(shape)
+        (table, placement), bsdf, name = primitive(shape), shape.only("bsdf"), name_of(shape)
         border = self._media.around(shape)
         material = self._materials.table(shape, bsdf, shape.type not in SAME_V_TYPES, border)
         if shape.type in ("cube", "disk") and _needs_uvs(material):
@@ -127,9 +130,12 @@ class Shapes:
             bsdfs or shape.nested("emitter") or shape.nested("subsurface") or by_part.keys() >= set(use.mesh.part_names)
         )
         if wants_library and not is_dressed:
-            table: Table = {"file": str(use.path)}  # The loader reads it with its MTL.
+            table: Table = {"file": str(use.path)}
+            self.left_to_loader[table["file"]] = use.mesh
         else:
-            table = {"file": use.name, "material": material(_only(bsdfs), name)}
+            if len(bsdfs) > 1:
+                raise bsdfs[1].error("a shape can have only one <bsdf>")
+            table = {"file": use.name, "material": material(bsdfs[0] if bsdfs else None, name)}
             self._context.assets.meshes[use.name] = use.mesh
         table |= without_defaults(
             {"materials": by_part, "crease_angle": use.crease_angle}, materials={}, crease_angle=None
@@ -145,12 +151,6 @@ def _count(shape: Element, known: dict[Element, int]) -> int:
         members = [child.resolved for child in shape.children if child.resolved.tag == "shape"]
         known[shape] = sum(_count(each, known) for each in members if each.type not in _MEMBERS_REFUSED[shape.type])
     return known[shape]
-
-
-def _only(bsdfs: list[Element]) -> Element | None:
-    if len(bsdfs) > 1:
-        raise bsdfs[1].error("a shape can have only one BSDF")
-    return bsdfs[0] if bsdfs else None
 
 
 def _needs_uvs(material: Table) -> bool:

@@ -78,6 +78,8 @@ class BsdfReader:
         if len(maps) != 1:
             raise bsdf.error(f"{bsdf.label} needs 1 nested <texture>, not {len(maps)}")
         value = self._textures.read(maps[0])
+        if ("normal_map" if bsdf.type == "normalmap" else "bump_map") in inner:
+            self._context.warn(bsdf, f"a {bsdf.type} round another is not supported; the inner one is left out")
         if bsdf.type == "normalmap":
             if "file" in value.keys:
                 return inner | {"normal_map": value.keys}
@@ -105,9 +107,9 @@ class BsdfReader:
 
     def _coated(self, bsdf: Element) -> Table:
         [inner], varnish = self._inner(bsdf, 1), coat(bsdf, self._textures, "bk7")
-        if inner["type"] == "lambert" and "transmittance" not in inner:
+        if inner["type"] in ("lambert", "oren_nayar") and "transmittance" not in inner:
             self._context.warn(bsdf, f"a {bsdf.type} on a matte surface is approximated by plastic")
-            return inner | varnish | {"nonlinear": True}
+            return {key: value for key, value in inner.items() if key != "sigma"} | varnish | {"nonlinear": True}
         self._context.warn(bsdf, f"a {bsdf.type} on anything but a matte surface is left out")
         return inner
 

@@ -79,6 +79,8 @@ def test_text_is_read_however_it_was_saved(tmp_path, encoding):
         ('<bsdf type="twosided" id="x"><ref id="x"/></bsdf>', '"x" refers to itself'),
         ('<include filename="scene.xml"/>', "cycle: scene.xml -> scene.xml"),
         ('<include filename="http://example.invalid/a.xml"/>', "line 2: cannot find the file"),
+        ('<integrator type="path"/>\n<integrator type="direct"/>', "line 3: a scene can have only one <integrator>"),
+        ('<shape type="sphere"><point name="center" X="1"/></shape>', "<point> has no attribute X"),
         ('<shape type="obj"/>', "needs the parameter filename"),
         ('<shape type="cube"><bsdf type="twosided"/></shape>', "needs 1 or 2 nested <bsdf>, not 0"),
         ('<bsdf type="mask">' * 100, "nested more than 64 deep"),

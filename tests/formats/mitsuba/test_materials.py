@@ -79,9 +79,23 @@ def test_a_mixture_leaves_the_rest_of_its_weight_black(material):
     assert (inner["amount"], table["amount"], black["color"]) == (approx(0.75), approx(0.6), 0)
 
 
-@pytest.mark.parametrize("kind", ["phong", "ward"])
-def test_glossy_lobes_keep_their_albedos(material, kind):
-    table, warnings = material(bsdf(kind, diffuseReflectance=0.6, specularReflectance=0.1), "0.5.0")
+def test_phong_is_the_native_lobe_and_makes_no_light(material):
+    expected = {"type": "phong", "shininess": 30, "diffuse": 0.5, "specular": 0.2, "back": "black"}
+    assert material(bsdf("phong"), "0.5.0") == (expected, "")
+    table, _ = material(bsdf("phong", diffuseReflectance=1, specularReflectance=1, exponent=500), "0.5.0")
+    assert (table["diffuse"], table["specular"], table["shininess"]) == (0.495, 0.495, 500)
+
+
+def test_roughdiffuse_is_oren_and_nayars(material):
+    fast = '<boolean name="useFastApprox" value="true"/>'
+    table, warnings = material(bsdf("roughdiffuse", fast, alpha=0.5), "0.5.0")
+    assert (table["type"], table["sigma"], table["color"], warnings) == ("oren_nayar", approx(20.257, 1e-4), 0.5, "")
+    assert "fast form" in material(bsdf("roughdiffuse"), "0.5.0")[1]
+    assert material(bsdf("coating", bsdf("roughdiffuse")), "0.5.0")[0]["type"] == "plastic"
+
+
+def test_the_lobes_of_ward_keep_their_albedos(material):
+    table, warnings = material(bsdf("ward", diffuseReflectance=0.6, specularReflectance=0.1), "0.5.0")
     matte, shine = (part["color"] for part in table["materials"])
     assert [matte * (1 - table["amount"]), shine * table["amount"]] == approx([0.6, 0.1])
     assert "approximated" in warnings
@@ -105,6 +119,12 @@ def test_a_bump_keeps_its_scale_outside_the_texture(material):
     scaled = f'<texture type="scale"><float name="scale" value="-5"/>{bitmap("")}</texture>'
     table, _ = material(bsdf("bumpmap", scaled, bsdf("diffuse"), scale=2))
     assert (table["bump_height"], "factor" in table["bump_map"]) == (-10, False)
+
+
+def test_a_bump_round_another_is_warned_of(material):
+    inner = bsdf("bumpmap", bitmap(""), bsdf("diffuse"))
+    assert "the inner one is left out" in material(bsdf("bumpmap", bitmap(""), inner))[1]
+    assert material(bsdf("normalmap", bitmap(""), inner))[1] == ""
 
 
 def test_old_uv_keys_count_v_down_the_picture(material):

@@ -40,9 +40,20 @@ def test_every_sensor_is_a_camera(load):
     assert (second.height, second.fov_axis, second.mirrored) == (6, "horizontal", True)
 
 
-def test_a_scene_without_a_sensor_is_framed(load):
-    [camera] = load('<shape type="cube"/>').description.cameras.values()
-    assert camera.position == approx((0, 0, -1 - 1 / math.tan(math.radians(22.5))))
+@pytest.mark.parametrize(
+    ("shape", "centre", "half_side", "front"),
+    [
+        ('type="cube">', (0, 0), 1, -1),
+        ('type="rectangle">', (0, 0), 1, 0),
+        ('type="cylinder">', (0, 0), 1, 0),
+        ('type="obj"><string name="filename" value="far.obj"/>', (102, 2), 2, 5),
+    ],
+)
+def test_a_scene_without_a_sensor_is_framed(load, tmp_path, shape, centre, half_side, front):
+    (tmp_path / "far.obj").write_text("mtllib far.mtl\nv 100 0 5\nv 104 0 5\nv 100 4 5\nusemtl red\nf 1 2 3")
+    (tmp_path / "far.mtl").write_text("newmtl red\nKd 1 0 0")
+    [camera] = load(f"<shape {shape}</shape>", "0.5.0").description.cameras.values()
+    assert camera.position == approx((*centre, front - half_side / math.tan(math.radians(22.5))))
 
 
 def test_the_innermost_integrator_sets_the_depth(load):
