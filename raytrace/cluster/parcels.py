@@ -7,13 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from raytrace.formats.digest import content_hash
+from raytrace.formats.digest import BULK_KINDS, content_hash
 from raytrace.formats.scene_syntax import plain_scene
 from raytrace.memory import remembered
 from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, Scene
-
-_BULK = ("meshes", "textures", "probes", "brdfs", "photometries")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,9 @@ def parcel_of(scene: Scene) -> tuple[Parcel, dict[str, Any]]:
 
     def wrap(each: Scene) -> Parcel:
         if each not in parcels:
-            assets = {kind: {name: address(own) for name, own in getattr(each.assets, kind).items()} for kind in _BULK}
+            assets = {
+                kind: {name: address(own) for name, own in getattr(each.assets, kind).items()} for kind in BULK_KINDS
+            }
             models = {name: wrap(model) for name, model in each.assets.models.items()}
             parcels[each] = Parcel(plain_scene(each.description, each.source), each.source, assets, models)
         return parcels[each]

@@ -19,10 +19,12 @@ from raytrace.scene.settings import FILM_PASSES
 def parts_of(description: Description, count: int) -> list[dict[str, Any]]:
     """The keys of `[render]` for each."""
     render = description.render
-    count, parts = 1 if description.image.lines == "alone" else min(count, render.spp), []
+    count = 1 if description.image.lines == "alone" else min(count, render.spp)
+    parts = []
     for number in range(count):
         digest = hashlib.sha256(f"part {number} of seed {render.seed}".encode()).digest()
         spp = (render.spp + count - 1 - number) // count
+        # Noise goes with the root of the samples, so these targets together make the whole one.
         target = render.noise_target and render.noise_target * math.sqrt(render.spp / spp)
         parts.append(
             {"seed": int.from_bytes(digest[:8]) if number else render.seed, "spp": spp, "noise_target": target}

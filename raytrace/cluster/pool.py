@@ -4,6 +4,7 @@ import contextlib
 import math
 import pickle
 import queue
+import threading
 import time
 import uuid
 from collections import Counter
@@ -29,6 +30,7 @@ from raytrace.version import VERSION
 _TASKS_A_WORKER = 2
 """One runs while the other's scene is loaded, or its picture saved."""
 _PATIENCE = 0.12
+"""Seconds between looks at whether to stop."""
 
 
 @dataclass(eq=False)
@@ -48,7 +50,8 @@ class Pool:
         self._client: Any = None
         self._tasks: dict[Any, tuple[_Picture, int, str | None]] = {}
         """By future: its picture, its number there, and the worker that it was meant for."""
-        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._ended: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        """Futures, each with what it gave or raised."""
         self._workers: list[str] = []
         self._is_stopped, self.label = False, ""
 
@@ -75,9 +78,8 @@ class Pool:
             except Exception as error:  # Dask has many for a connection that is gone.
                 raise DeviceError(f"the scheduler was lost: {error}") from None
             count = len(self._workers)
-            if (
-                label := f"{count} Dask worker{'s' * (count > 1)}" if count else "waiting for a Dask worker"
-            ) != self.label:
+            label = f"{count} Dask worker{'s' * (count > 1)}" if count else "waiting for a Dask worker"
+            if label != self.label:
                 self.label = label
                 self._watch.report(Progress("building", 0.0, label))
             if count or self._watch.stop():
@@ -106,7 +108,7 @@ class Pool:
             key = f"raytrace-render-{uuid.uuid4().hex}"
             future = self._client.submit(worker.work, VERSION, message, *assets, key=key, **place)
             self._tasks[future] = picture, number, idlest
-            future.add_done_callback(self._ended.put)
+            future.add_done_callback(self._fetch)
 
     def _send(self, digest: str, asset: Any) -> Any:
         return self._client.submit(pickle.loads, pickle.dumps(asset), key=f"raytrace-asset-{digest}")
@@ -120,34 +122,23 @@ class Pool:
                     return
                 self._stop()
             try:
-                future = self._ended.get(must_wait, _PATIENCE)
+                future, part = self._ended.get(must_wait, _PATIENCE)
             except queue.Empty:
                 if not must_wait:
                     return
                 continue
-            if (part := self._fetch(future)) is not None:
-                picture, number, _ = self._tasks.pop(future)
-                picture.parts[number] = part
-                if len(picture.parts) == len(picture.seeds):
-                    yield picture.ticket, self._result(picture)
-                else:
-                    self._watch.report(Progress("rendering", len(picture.parts) / len(picture.seeds), self.label))
+            if isinstance(part, CancelledError):
+                raise DeviceError(f"the scheduler was lost: {part}")
+            picture, number, _ = self._tasks.pop(future)
+            picture.parts[number] = part
+            if len(picture.parts) == len(picture.seeds):
+                yield picture.ticket, self._result(picture)
+            else:
+                self._watch.report(Progress("rendering", len(picture.parts) / len(picture.seeds), self.label))
 
-    def _fetch(self, future: Any) -> Any:
-        """None if its worker was lost before it could be asked."""
-        from distributed import KilledWorker
-
-        try:
-            return future.result(_PATIENCE)
-        except TimeoutError:
-            future.add_done_callback(self._ended.put)
-            return None
-        except CancelledError as error:
-            raise DeviceError(f"the scheduler was lost: {error}") from None
-        except KilledWorker:
-            return DeviceError("every worker that took it died; memory may have run out")
-        except Exception as error:
-            return DeviceError(f"a worker failed: {type(error).__name__}: {error}")
+    def _fetch(self, future: Any) -> None:
+        """In a thread, since a large picture is slow to arrive, and one whose worker dies meanwhile is made again."""
+        threading.Thread(target=lambda: self._ended.put((future, _part_of(future))), daemon=True).start()
 
     def _result(self, picture: _Picture) -> Result | Exception:
         scene, parts = picture.scene, [part for _, part in sorted(picture.parts.items())]
@@ -163,6 +154,19 @@ class Pool:
             return concluded(scene, exposure, outcome)
         except (RaytraceError, MemoryError) as error:
             return error
+
+
+def _part_of(future: Any) -> Any:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except CancelledError as error:
+        return error
+    except KilledWorker:
+        return DeviceError("every worker that took it died; memory may have run out")
+    except Exception as error:
+        return DeviceError(f"a worker failed: {type(error).__name__}: {error}")
 
 
 def render_spread(scene: Scene, request: ClusterRequest, device: str, threads: int | None, watch: Watch) -> Result:

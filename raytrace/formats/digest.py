@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from raytrace.formats.native.tables import written
+from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, Scene
 from raytrace.scene.settings import DISPLAY_KEYS
 
+BULK_KINDS = tuple(field.name for field in dataclasses.fields(Assets) if field.name != "models")
+"""The tables of `Assets` that hold arrays."""
 _LEFT_OUT = {
     "image": ("denoise", *DISPLAY_KEYS, "crop", "mask", "passes", "flow_interval"),
     "render": ("spp", "seed", "time_limit", "noise_target", "sampler", "guiding", "path_reuse"),
@@ -44,9 +47,8 @@ def difference(one: Mapping[str, Mapping[str, Any]], other: Mapping[str, Mapping
 def scene_hash(scene: Scene) -> str:
     """Files count by their content, so it is the same in any folder. Defaults do not count, so new keys leave it."""
     assets, description = scene.assets, scene.description
-    tables = (assets.meshes, assets.textures, assets.probes, assets.brdfs, assets.photometries)
     files: dict[str, str] = {}
-    for name, asset in (pair for table in tables for pair in table.items()):
+    for name, asset in (pair for kind in BULK_KINDS for pair in getattr(assets, kind).items()):
         files[name] = files.get(name, "") + content_hash(asset)
     keys = _decisive(settings_of(description))
     for section in ("materials", "objects", "lights"):
