@@ -2,11 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from raytrace.batches.counted import chained, mapped
 from raytrace.batches.orders import AXES, TABLES, Order, Row, blamed, checked_table, order_of, patterns_of
 from raytrace.batches.settings import Settings, names_a_file
 from raytrace.errors import InputError
@@ -47,10 +49,12 @@ def order_from(tables: dict[str, Any], path: Path) -> Order:
     entries = tables.get("jobs", [{}])
     if not isinstance(entries, list) or not entries:
         raise InputError(path, "jobs", "must be one or more [[jobs]] tables")
-    rows = [row for number, entry in enumerate(entries) for row in _rows(entry, scenes, path, f"jobs.{number}")]
-    sweep = {key: [beside(path, key, each) for each in values] for key, values in order.sweep.items()}
+    rows = chained([_rows(entry, scenes, path, f"jobs.{number}") for number, entry in enumerate(entries)])
+    sweep: dict[str, Sequence[Any]] = {
+        key: mapped(partial(beside, path, key), values) for key, values in order.sweep.items()
+    }
     random = {
-        key: replace(each, arguments=[beside(path, key, value) for value in each.arguments])
+        key: replace(each, arguments=mapped(partial(beside, path, key), each.arguments))
         for key, each in order.random.items()
     }
     return replace(order, rows=rows, defaults=all_beside(path, order.defaults), sweep=sweep, random=random)
@@ -72,7 +76,7 @@ def _scenes(given: object, path: Path, place: str) -> list[Path]:
     return [scene_beside(path, name) for name in names]
 
 
-def _rows(entry: object, scenes: list[Path], path: Path, place: str) -> Iterator[Row]:
+def _rows(entry: object, scenes: list[Path], path: Path, place: str) -> Sequence[Row]:
     keys = dict(_flat(entry, path, place))
     if not (scenes := _scenes(keys.pop("scene"), path, f"{place}.scene") if "scene" in keys else scenes):
         raise InputError(path, place if entry else "scenes", "names no scene")
@@ -80,7 +84,7 @@ def _rows(entry: object, scenes: list[Path], path: Path, place: str) -> Iterator
         output = patterns_of(keys.pop("output", []), path.parent)
     name = str(keys.pop("name")) if "name" in keys else None
     settings = all_beside(path, checked_table("set", keys, path, place))
-    return (Row(scene, settings, name, output) for scene in scenes)
+    return mapped(lambda scene: Row(scene, settings, name, output), scenes)
 
 
 def scene_beside(path: Path, name: str) -> Path:

@@ -2,15 +2,16 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from raytrace.batches.counted import MOST_JOBS, Counted
 from raytrace.batches.job_files import all_beside, scene_beside
 from raytrace.batches.orders import Order, Row, blamed, patterns_of
 from raytrace.batches.settings import DEFINE, is_choice, key_of, names_a_file, value_of
-from raytrace.batches.values import MOST_JOBS
 from raytrace.errors import InputError
 from raytrace.formats.assignments import parse_key, parse_value
 from raytrace.formats.text import read_text
@@ -26,16 +27,33 @@ _GROUPED = r"[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+"
 _COUNTS = ("render.spp", "render.seed", "render.max_bounces")
 
 
+_Line = tuple[int, list[str]]
+"""Its number, and its cells."""
+
+
 def order_from_sheet(path: Path) -> Order:
-    delimiter, lines = _lines(read_text(path), path)
-    if len(lines) < 2:
+    """The rows are only counted here."""
+    delimiter, body = _delimited(read_text(path), path)
+    lines = _lines(body, delimiter, path)
+    first, header = next(lines, (0, []))
+    if (second := next(lines, None)) is None:
         raise InputError(path, None, "has no job; it needs a row of column names and a row for each job")
-    (first, header), *lines = lines
     keys = _keys(header, path, first)
+    is_read = [bool(key or not name) for key, name in zip(keys, header, strict=True)]
+    jobs = (
+        cells
+        for _, cells in itertools.chain([second], lines)
+        if any(itertools.compress(cells, is_read)) or any(cells[len(keys) :])
+    )
+    if (length := sum(1 for _ in itertools.islice(jobs, MOST_JOBS + 1))) > MOST_JOBS:
+        raise InputError(path, None, f"has more than {MOST_JOBS:,} jobs")
+    return Order(Counted(length, lambda: _rows([*_lines(body, delimiter, path)][1:], header, keys, delimiter, path)))
+
+
+def _rows(lines: list[_Line], header: list[str], keys: list[str | None], delimiter: str, path: Path) -> Iterator[Row]:
     everything = [cell for _, cells in lines for cell in cells]
     has_points = any(_DECIMAL_POINT.fullmatch(cell) and not re.fullmatch(_GROUPED % r"\.", cell) for cell in everything)
     may_group = delimiter != "," and (any(map(_DECIMAL_COMMA.fullmatch, everything)) or not has_points)
-    rows = []
     for number, cells in lines:
         given: dict[str, Any] = {}
         for column, cell in enumerate(cells):
@@ -49,47 +67,42 @@ def order_from_sheet(path: Path) -> Order:
             if "scene" not in given:
                 raise InputError(path, f"line {number}", "names no scene")
             scene, name, output = (given.pop(key, None) for key in _OWN_COLUMNS)
-            rows.append(
-                Row(scene_beside(path, scene), all_beside(path, given), name, patterns_of(output or [], path.parent))
-            )
-    return Order(rows)
+            yield Row(scene_beside(path, scene), all_beside(path, given), name, patterns_of(output or [], path.parent))
 
 
-def _lines(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
-    """The delimiter, and the cells of each row that has any, with its line."""
+def _delimited(text: str, path: Path) -> tuple[str, str]:
+    """The delimiter, and the text without any line that names it."""
     if "\0" in text:
         raise InputError(path, None, "holds binary data; save it as CSV")
-    header = next((line for line in text.split("\n") if line.strip(' \t,;"') and not _is_comment(line)), "")
+    lines = (line[0] for line in re.finditer(".+", text))
+    header = next((line for line in lines if line.strip(' \t,;"') and not _is_comment(line)), "")
     # Excel's way of saying which it is.
     hint = re.fullmatch(r'\s*"?sep=(.)"? *', header, re.IGNORECASE)
     delimiter = hint[1] if hint else max(",;\t", key=header.count)
     if delimiter not in ",;\t|":
         raise InputError(path, None, f"cannot be split at {delimiter!r}; use commas, semicolons or tabs")
     body = text.replace(header, "", 1) if hint else text
-    reader, lines = (
-        csv.reader(io.StringIO(body.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True),
-        list[tuple[int, list[str]]](),
-    )
     if body.count('"') % 2:
         raise InputError(path, f"line {body.count(chr(10), 0, body.rindex(chr(34))) + 1}", "a quote is not closed")
+    return delimiter, body.rstrip("\x1a")
+
+
+def _lines(body: str, delimiter: str, path: Path) -> Iterator[_Line]:
+    """Those that have any cell, and are no comment."""
+    reader, has_header = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True), False
     try:
-        for cells in _stripped(reader):
-            if any(cells) and not (_is_comment(cells[0]) and not (lines and any(cells[1:]))):
-                lines.append((reader.line_num, cells))
-            if len(lines) > MOST_JOBS + 1:
-                raise InputError(path, None, f"has more than {MOST_JOBS:,} jobs")
+        for row in reader:
+            cells = [*map(str.strip, row)]
+            if any(cells) and not (_is_comment(cells[0]) and not (has_header and any(cells[1:]))):
+                has_header = True
+                yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(path, f"line {reader.line_num}", str(error)) from None
-    return delimiter, lines
 
 
 def _is_comment(text: str) -> bool:
     """A colour starts with the same sign."""
     return text.lstrip().startswith("# ")
-
-
-def _stripped(rows: Iterator[list[str]]) -> Iterator[list[str]]:
-    return ([cell.strip() for cell in cells] for cells in rows)
 
 
 def _keys(header: list[str], path: Path, line: int) -> list[str | None]:

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from raytrace.batches.counted import MOST_JOBS
 from raytrace.batches.orders import Order, Row
 from raytrace.batches.patterns import Ambiguous, Pattern
 from raytrace.batches.settings import Settings, layered, names_a_file, value_of
-from raytrace.batches.values import MOST_JOBS
 from raytrace.errors import InputError
 from raytrace.formats.assignments import parse_key
 from raytrace.formats.paths import unzipped
@@ -22,6 +22,8 @@ DEFAULT_FPS = 24.0
 _FRAMED_TIMES = 9
 
 Cameras = Callable[[Row, Settings], Sequence[str | None]]
+_Step = tuple[Settings, Settings, float | None]
+"""Of one job: its parameters, its settings and its angle."""
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,13 @@ class Job:
     """One picture of a batch."""
 
     index: int
+    """Its number, from 0."""
     scene: Path | None
     """None if it was not given as a file."""
     parameters: dict[str, Any]
     """What tells it from the others: its row's keys, swept and drawn ones, `draw`, `camera`, `frame` and `angle`."""
     outputs: tuple[Path, ...]
+    """Its patterns, filled in."""
     _row: Row = field(repr=False)
     _settings: Settings = field(repr=False)
     _shot: Shot | None = field(repr=False)
@@ -66,7 +70,7 @@ def _sweeps(order: Order) -> list[Settings]:
 
 
 def _count_of(order: Order) -> int:
-    """Without its cameras. Raises `InputError` if its parts do not fit together."""
+    """For one row and one camera. Raises `InputError` if its parts do not fit together."""
     lengths = {key: len(values) for key, values in order.sweep.items()}
     if order.zipped and len(set(lengths.values())) > 1:
         counts = ", ".join(f"{key} has {length}" for key, length in lengths.items())
@@ -80,7 +84,7 @@ def _count_of(order: Order) -> int:
     if order.shutter is not None and not order.frames:
         raise InputError(None, "shutter", "counts in frames, and there are none; set camera.shutter in seconds")
     sweeps = max(lengths.values(), default=1) if order.zipped else math.prod(lengths.values())
-    return len(order.rows) * sweeps * (order.draws or 1) * len(order.frames or [0]) * (order.orbit or 1)
+    return sweeps * (order.draws or 1) * len(order.frames or [0]) * (order.orbit or 1)
 
 
 def _draws(order: Order, row: Row, settings: Settings) -> Iterator[tuple[Settings, Settings]]:
@@ -95,8 +99,8 @@ def _draws(order: Order, row: Row, settings: Settings) -> Iterator[tuple[Setting
         yield {"draw": draw} | drawn, layered({"render.seed": seed}, drawn)
 
 
-def _steps(order: Order, settings: Settings) -> Iterator[list[tuple[Settings, Settings, float | None]]]:
-    """Sequences of parameters, settings and an angle. With both, each angle has all the frames."""
+def _steps(order: Order, settings: Settings) -> Iterator[list[_Step]]:
+    """The sequences. With frames and an orbit, each angle has all the frames."""
     angles = [360 * step / order.orbit for step in range(order.orbit)] if order.orbit else []
     if not order.frames:
         yield [({"frame": step, "angle": angle}, {}, angle) for step, angle in enumerate(angles)] or [({}, {}, None)]
@@ -113,10 +117,13 @@ def _steps(order: Order, settings: Settings) -> Iterator[list[tuple[Settings, Se
         ]
 
 
-def _sequences(order: Order, row: Row, cameras_of: Cameras) -> Iterator[list[tuple[Settings, Settings, float | None]]]:
-    base = layered(order.defaults, row.settings, order.settings)
+def _base(order: Order, row: Row) -> Settings:
+    return layered(order.defaults, row.settings, order.settings)
+
+
+def _sequences(order: Order, row: Row, cameras: Sequence[str | None]) -> Iterator[list[_Step]]:
+    base = _base(order, row)
     own = {key: base[key] for key in row.settings}
-    cameras = cameras_of(row, base) if order.all_cameras else [None]
     for swept in _sweeps(order):
         for (drawn, noise), camera in itertools.product(_draws(order, row, layered(base, swept)), cameras):
             view = {} if camera is None else {"camera": camera}
@@ -142,18 +149,30 @@ def fields_of(row: Row, index: int, parameters: Settings, settings: Settings, ke
     return ({"seed": settings["render.seed"]} if "render.seed" in settings else {}) | words | values | built_in
 
 
+def _counted(orders: Sequence[Order], cameras_of: Cameras) -> dict[tuple[Order, Row], Sequence[str | None]]:
+    """Refuses too many jobs before any is made. Gives the cameras of the rows that are seen through all of theirs."""
+    if (count := sum(len(order.rows) * _count_of(order) for order in orders)) > MOST_JOBS:
+        raise InputError(None, None, f"that is {count:,} jobs, and the most in one batch is {MOST_JOBS:,}")
+    cameras = {}
+    for order in orders:
+        for row in order.rows if order.all_cameras else ():
+            cameras[order, row] = cameras_of(row, _base(order, row))
+            if (count := count + (len(cameras[order, row]) - 1) * _count_of(order)) > MOST_JOBS:
+                raise InputError(None, None, f"with its cameras, the batch has more than {MOST_JOBS:,} jobs")
+    return cameras
+
+
 def jobs_of(orders: Sequence[Order], cameras_of: Cameras, default_output: bool) -> list[Job]:
     """Scenes vary most slowly, then sweeps, draws, cameras and frames."""
-    if (count := sum(map(_count_of, orders))) > MOST_JOBS:
-        raise InputError(None, None, f"that is {count:,} jobs, and the most in one batch is {MOST_JOBS:,}")
+    cameras = _counted(orders, cameras_of)
     names = [row.name or scene_name(row) for order in orders for row in order.rows]
-    is_plain = count == len(set(names)) and not any(order.all_cameras for order in orders)
+    is_plain = len(names) == len(set(names)) and not cameras and all(_count_of(order) == 1 for order in orders)
     default = (Pattern("{name}.png" if is_plain else "{name}_{index:04}.png"),) * default_output
     jobs: list[Job] = []
     for order in orders:
         keys = list({key: None for row in order.rows for key in row.settings})
         for row in order.rows:
-            for steps in _sequences(order, row, cameras_of):
+            for steps in _sequences(order, row, cameras.get((order, row), [None])):
                 times = [settings["render.time"] for _, settings, _ in steps] if order.frames else []
                 some, first = tuple(dict.fromkeys([*times[:: 1 + len(times) // _FRAMED_TIMES], *times[-1:]])), len(jobs)
                 for parameters, settings, angle in steps:
@@ -163,6 +182,4 @@ def jobs_of(orders: Sequence[Order], cameras_of: Cameras, default_output: bool) 
                     )
                     shot = Shot(first, order.fps or DEFAULT_FPS, angle, some) if order.frames or order.orbit else None
                     jobs.append(Job(len(jobs), _file_of(row), parameters, outputs, row, settings, shot))
-                if len(jobs) > MOST_JOBS:
-                    raise InputError(None, None, f"with its cameras, the batch has more than {MOST_JOBS:,} jobs")
     return jobs

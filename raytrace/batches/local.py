@@ -1,14 +1,29 @@
 """Renders a batch's jobs in this process, where a cluster's pool would send them away."""
 
 import contextlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from raytrace.errors import InputError
 from raytrace.rendering.checkpoint import Checkpoint, checkpoint_of
 from raytrace.rendering.preview import Preview
 from raytrace.rendering.result import Result, Watch
 from raytrace.scene.description import Scene
+from raytrace.scene.settings import RenderSettings
+
+
+class _JobCheckpoint(Checkpoint):
+    """Its arrays are read only if its header shows that they are of use."""
+
+    is_useful: Callable[[Mapping[str, Any]], bool]
+
+    def _check(self, header: Mapping[str, Any]) -> None:
+        super()._check(header)
+        if not self.is_useful(self.earlier):
+            raise self.refusal("is of no use to this job")
 
 
 @dataclass
@@ -37,19 +52,20 @@ class Local:
         return Renderer(scene, self.device, self.threads, watch.report).render(watch)
 
     def _checkpoint(self, scene: Scene, output: Path) -> Checkpoint:
-        """An unfinished job always goes on, and with `resume` a finished one; but never from beyond its own goal."""
-        is_kept, render = self.resume or self.checkpoint_seconds is not None, scene.description.render
-        checkpoint = Checkpoint(checkpoint_of(output), scene, self.checkpoint_seconds, is_kept=is_kept)
+        is_kept = self.resume or self.checkpoint_seconds is not None
+        checkpoint = _JobCheckpoint(checkpoint_of(output), scene, self.checkpoint_seconds, is_kept=is_kept)
+        checkpoint.is_useful = partial(self._goes_on, scene.description.render)
         with contextlib.suppress(InputError):
             checkpoint.load()
-        if earlier := checkpoint.earlier:
-            is_beyond = earlier["spp"] > render.spp or (earlier["noise_target"] or 0) < (render.noise_target or 0)
-            has_same_goal = (earlier["spp"], earlier["noise_target"]) == (render.spp, render.noise_target)
-            is_other = earlier["is_finished"] or not has_same_goal
-            if self.force or is_beyond or (is_other and not self.resume):
-                checkpoint.state = None
+        earlier = checkpoint.earlier
         self._leftover = checkpoint.path if earlier and not (earlier["is_kept"] or is_kept) else None
         return checkpoint
+
+    def _goes_on(self, render: RenderSettings, earlier: Mapping[str, Any]) -> bool:
+        """An unfinished job always does, and with `resume` a finished one; but never from beyond its own goal."""
+        is_beyond = earlier["spp"] > render.spp or (earlier["noise_target"] or 0) < (render.noise_target or 0)
+        has_same_goal = (earlier["spp"], earlier["noise_target"]) == (render.spp, render.noise_target)
+        return not (self.force or is_beyond) and (self.resume or (has_same_goal and not earlier["is_finished"]))
 
     def tidy(self) -> None:
         """Once the picture is safe, a checkpoint that nobody asked to keep can go."""

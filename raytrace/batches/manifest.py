@@ -22,6 +22,8 @@ from raytrace.version import VERSION
 MANIFEST_VERSION = 1
 
 Entry = dict[str, Any]
+_DAMAGE = KeyError, TypeError, ValueError, AttributeError, IndexError
+"""What an entry that was edited can raise."""
 
 
 def digest_of(value: object) -> str:
@@ -89,12 +91,24 @@ class Manifest:
                 files, missing = self._inputs[name]["files"], self._inputs[name]["missing"]
                 are_same = all(self._input_hash(self.path_of(file)) == digest for file, digest in files.items())
                 self._verdicts[name] = are_same and not any(find_file(each, self.path_of(at)) for each, at in missing)
-            written = zip(map(self.path_of, entry["outputs"]), entry["stamps"], strict=True)
-            return self._verdicts[name] and all(
-                [*stamp_of(path)[:2]] == stamp[:2] or _file_hash(path) == stamp[2] for path, stamp in written
-            )
-        except (KeyError, TypeError, ValueError, AttributeError, IndexError):
+            return self._verdicts[name] and len(self.untouched(entry)) == len(entry["outputs"])
+        except _DAMAGE:
             return False
+
+    def untouched(self, entry: Entry) -> list[Path]:
+        """Those of its outputs that are as it wrote them."""
+        try:
+            return [
+                path
+                for path, stamp in zip(map(self.path_of, entry["outputs"]), entry["stamps"], strict=True)
+                if [*stamp_of(path)[:2]] == stamp[:2] or _file_hash(path) == stamp[2]
+            ]
+        except _DAMAGE:
+            return []
+
+    def inputs_of(self, entry: Entry) -> list[Path]:
+        """Of one that is current."""
+        return [*map(self.path_of, self._inputs[entry["inputs"]]["files"])]
 
     def _input_hash(self, path: Path) -> str:
         if self._hashes.get(path, (None,))[0] != (stamp := stamp_of(path)):

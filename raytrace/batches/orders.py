@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from raytrace.batches.counted import MOST_JOBS, mapped
 from raytrace.batches.patterns import Pattern
 from raytrace.batches.settings import Settings, is_choice, key_of, layered, value_of
-from raytrace.batches.values import MOST_JOBS, Distribution, distribution_of, frames_of, values_of
+from raytrace.batches.values import Distribution, distribution_of, frames_of, listed, values_of
 from raytrace.errors import InputError
 from raytrace.scene.description import Scene
 from raytrace.scene.problems import shown
@@ -38,7 +40,7 @@ class Order:
     """Which a row's own settings win over."""
     settings: Settings = field(default_factory=dict)
     """Which win over a row's."""
-    sweep: dict[str, list[Any]] = field(default_factory=dict)
+    sweep: dict[str, Sequence[Any]] = field(default_factory=dict)
     random: dict[str, Distribution] = field(default_factory=dict)
     output: tuple[Pattern, ...] | None = None
     zipped: bool | None = None
@@ -61,7 +63,7 @@ class Order:
             if key in self.random and key not in other.random:
                 given["random"][key] = Distribution("choice", [value])
         return replace(
-            self, rows=[replace(row, output=()) for row in self.rows] if other.output else self.rows, **given
+            self, rows=mapped(partial(replace, output=()), self.rows) if other.output else self.rows, **given
         )
 
 
@@ -104,16 +106,16 @@ def _flag(value: object) -> bool:
     return value
 
 
-def _swept(key: str, given: Any) -> list[Any]:
+def _swept(key: str, given: Any) -> Sequence[Any]:
     if isinstance(given, Mapping) or not isinstance(given, Iterable):
         raise ValueError(f'must be a list, or text such as "0:1:0.25", not {shown(given)}')
-    if not (
-        values := [
-            value_of(key, each) for each in (values_of(given, is_choice(key)) if isinstance(given, str) else given)
-        ]
-    ):
+    read = partial(value_of, key)
+    if isinstance(given, str):
+        return values_of(given, is_choice(key), read)
+    values = listed(given)
+    if not values:
         raise ValueError("has no value")
-    return values
+    return mapped(read, values) if isinstance(values, range) else [*map(read, values)]
 
 
 AXES: dict[str, Callable[[Any], Any]] = {"zipped": _flag, "all_cameras": _flag, "draws": _count, "orbit": _count}

@@ -73,9 +73,16 @@ def batch(
 ) -> Batch:
     """Lists and checks the jobs, and renders none yet. Raises `InputError`.
 
-    `sources` are scenes, as files, dicts or loaded ones, and job files. Without an `output` pattern, here or in a job
-    file, nothing is written. The keywords are the options of `raytrace batch`; `settings` stands for `--set` and for
-    the options of `render` that change a scene.
+    Args:
+        sources: Scenes, as files, dicts or loaded ones, and job files.
+        output: Patterns for the names of each job's files. Without one, here or in a job file, nothing is written.
+        settings: Keys for every job. It stands for `--set`, and for the options of `render` that change a scene.
+        sweep, random: By key: lists or text; and laws as text.
+        zipped, draws, all_cameras, frames, fps, shutter, orbit, manifest, bit_depth, force, strict, resume: As the
+            command's options. `frames` may be a `range`.
+        sheet, movie, preview: A path, true for the default one, or false.
+        checkpoint_seconds, workers, scheduler, split, tls, device, threads, progress: As for `render`.
+        stop: Once it returns true, the batch ends without the jobs in hand.
     """
     check_device(device, threads)
     check_interval(checkpoint_seconds)

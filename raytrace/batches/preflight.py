@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from raytrace.batches.jobs import Job
@@ -21,19 +21,21 @@ _SCENES_TRIED = 3
 _PASS_FILE = re.compile(rf"(.*)\.({'|'.join(CHANNELS)})(\.png|\.npy)", re.DOTALL)
 
 
+def identity(path: Path, real_folder: Callable[[Path], str] = os.path.realpath) -> str:
+    """The same for every name by which writing would replace one file."""
+    real = os.path.realpath(path) if os.path.islink(path) else f"{real_folder(path.parent)}{os.sep}{path.name}"  # noqa: PTH114
+    return real.casefold() if sys.platform in ("darwin", "win32") else real
+
+
 def check_files(jobs: Sequence[Job], others: Iterable[tuple[str, Path]]) -> None:
     """`others` are the batch's own, each with what it is."""
     real_folder = functools.cache(os.path.realpath)
     writers: dict[str, str] = {}
 
-    def identity(path: Path) -> str:
-        real = os.path.realpath(path) if os.path.islink(path) else f"{real_folder(path.parent)}{os.sep}{path.name}"  # noqa: PTH114
-        return real.casefold() if sys.platform in ("darwin", "win32") else real
-
     for writer, path in [*((f"job {job.index}", path) for job in jobs for path in job.outputs), *others]:
         if "\0" in str(path):
             raise InputError(repr(str(path)), None, "a file's name cannot hold a null character")
-        if (first := writers.setdefault(identity(path), writer)) != writer:
+        if (first := writers.setdefault(identity(path, real_folder), writer)) != writer:
             raise InputError(path, None, f"both {first} and {writer} would write it; add a field such as {{index}}")
     for real, writer in writers.items():
         name = _PASS_FILE.fullmatch(real)

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -13,11 +13,13 @@ from raytrace.batches.jobs import Job
 from raytrace.batches.loading import scene_of
 from raytrace.batches.local import Local
 from raytrace.batches.manifest import Entry, Manifest, digest_of
+from raytrace.batches.outputs import files_with
+from raytrace.batches.overwriting import Readers, Stopped
 from raytrace.batches.settings import names_a_file, table_of
+from raytrace.batches.strictness import check_warnings
 from raytrace.cluster import ClusterRequest
-from raytrace.errors import InputError, RaytraceError
+from raytrace.errors import RaytraceError
 from raytrace.formats.digest import content_hash, settings_of
-from raytrace.image.atomic import check_is_no_input
 from raytrace.image.denoise import check_denoiser
 from raytrace.image.passes import check_outputs
 from raytrace.image.write import check_output
@@ -35,11 +37,15 @@ class JobResult:
     """What became of a job."""
 
     job: Job
+    """Which one."""
     status: Literal["rendered", "skipped", "failed"]
+    """It is skipped if the manifest shows that it is done."""
     result: Result | None = None
     """If it was rendered."""
     error: str | None = None
+    """Why it failed."""
     warnings: tuple[str, ...] = ()
+    """Of loading, rendering and saving it."""
 
 
 @dataclass(eq=False)
@@ -58,14 +64,20 @@ class Run:
     manifest: Manifest | None
     bit_depth: Literal[8, 16]
     strict: bool
-    _inputs: set[Path] = field(default_factory=set)
-    """Of all jobs so far."""
+    readers: Readers = field(init=False)
+    """Of the latest run."""
+    _noted: set[str] = field(init=False)
+    """The manifest's lists of inputs that `readers` has been given."""
 
     def results(self, jobs: Sequence[Job]) -> Iterator[JobResult]:
         """It ends early if told to stop."""
         local, pool = self.local, None
+        self.readers, self._noted = Readers(jobs, self.memory, local.watch.stop), set()
         if self.manifest:
             self.manifest.doubt_inputs()
+        if local.preview:
+            with contextlib.suppress(Stopped):  # Then no job begins.
+                self.readers.check(local.preview)
         with contextlib.ExitStack() as stack:
             for job in jobs:
                 if local.watch.stop():
@@ -97,33 +109,42 @@ class Run:
     def _prepare(self, ticket: _Ticket) -> Scene:
         started = time.perf_counter()
         with watching() as ticket.inputs:
-            scene, ticket.is_framed = scene_of(ticket.job)
+            try:
+                scene, ticket.is_framed = scene_of(ticket.job)
+            finally:
+                self.readers.note(ticket.job, ticket.inputs.files)
         image, outputs = scene.description.image, ticket.job.outputs
-        self._check_warnings(scene.warnings)
+        check_warnings(scene.warnings, self.strict)
         if image.denoise and (self.cluster.split or not self.cluster):
             check_denoiser(scene.source)
-        self._inputs |= {Path(os.path.normpath(path)) for path in ticket.inputs.files}
         for output in outputs:
-            check_is_no_input(output, *ticket.inputs.files, *self._inputs & {Path(os.path.normpath(output.absolute()))})
             check_output(output)
         check_outputs(outputs, image.passes if outputs else ())
-        return replace(scene, load_seconds=time.perf_counter() - started)
+        scene = replace(scene, load_seconds=time.perf_counter() - started)
+        self._check_overwriting(ticket.job, image.passes)
+        return scene
 
-    def _check_warnings(self, warnings: Sequence[str]) -> None:
-        if self.strict and warnings:
-            raise InputError(None, None, f"{warnings[0]} (a warning, made an error by --strict)")
+    def _check_overwriting(self, job: Job, passes: Sequence[str]) -> None:
+        """A job may renew its own picture for a later one that reads it."""
+        own: list[Path] = []
+        if self.manifest and job.scene and job.outputs and (entry := self.manifest.entry(job.outputs[0])):
+            own = self.manifest.untouched(entry) if entry.get("scene") == self.manifest.name_of(job.scene) else []
+        for file in (file for output in job.outputs for file in files_with(output, passes)):
+            self.readers.check(file, looks_ahead=Path(os.path.normpath(file.absolute())) not in own)
 
-    def _ended(self, endings: Any) -> Iterator[JobResult]:
+    def _ended(self, endings: Iterable[tuple[Any, Result | Exception]]) -> Iterator[JobResult]:
         for ticket, result in endings:
-            if isinstance(result, Exception) or not result.interrupted:
-                saved = result if isinstance(result, Exception) else _attempt(partial(self._save, ticket, result))
-                yield self._fail(ticket, saved) if isinstance(saved, Exception) else saved
+            if isinstance(result, Stopped) or (isinstance(result, Result) and result.interrupted):
+                continue
+            saved = result if isinstance(result, Exception) else _attempt(partial(self._save, ticket, result))
+            yield self._fail(ticket, saved) if isinstance(saved, Exception) else saved
 
     def _save(self, ticket: _Ticket, result: Result) -> JobResult:
         job, record = ticket.job, result.record
-        self._check_warnings(result.warnings)
+        check_warnings(result.warnings, self.strict)
         saved = [result.save(output, bit_depth=self.bit_depth) for output in job.outputs]
         warnings = (*result.warnings, *(warning for each in saved for warning in each.warnings))
+        check_warnings(warnings, self.strict)
         if self.manifest and saved:
             facts = {key: record[key] for key in ("seed", "spp", "noise", "time", "size", "cameras", "scene_hash")}
             entry = self._entry(ticket, "rendered", result.seconds) | facts | {"warnings": warnings}
@@ -182,6 +203,9 @@ class Run:
             return False
         if is_current := self.manifest.is_current(entry):
             self.manifest.update(entry | self._place(job))
+            if entry["inputs"] not in self._noted:
+                self._noted.add(entry["inputs"])
+                self.readers.note(job, self.manifest.inputs_of(entry))
         return is_current
 
 

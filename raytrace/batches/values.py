@@ -1,19 +1,19 @@
 """Lists, ranges and random draws, as the command line spells them. Each function raises ValueError."""
 
+import itertools
 import math
 import random
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from statistics import NormalDist
 from typing import Any
 
+from raytrace.batches.counted import MOST_JOBS, Counted, chained, mapped
 from raytrace.formats.assignments import parse_value
 from raytrace.scene.problems import shown
 from raytrace.scene.values import is_number
-
-MOST_JOBS = 1_000_000
 
 _NUMBER = r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)\s*"
 _RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
@@ -34,7 +34,7 @@ def items_of(text: str) -> list[str]:
     return [item.strip() for item in items]
 
 
-def range_of(text: str) -> list[int] | list[float] | None:
+def range_of(text: str) -> Sequence[float] | None:
     """FIRST:LAST or FIRST:LAST:STEP, with both ends. In decimals, so that the third tenth is 0.3."""
     if not (match := _RANGE.fullmatch(text)):
         return None
@@ -46,28 +46,45 @@ def range_of(text: str) -> list[int] | list[float] | None:
         raise ValueError(f"{shown(text)} has more than {MOST_JOBS:,} values")
     if not match[3] and (first % 1 or last % 1):
         raise ValueError(f"{shown(text)} needs a step, as in 0:1:0.25")
-    values = (first + number * step for number in range(steps + 1))
-    return [*map(int, values)] if first == int(first) and step == int(step) else [*map(float, values)]
+    if first == int(first) and step == int(step):
+        return range(int(first), int(first) + (steps + 1) * int(step), int(step))
+    return Counted(steps + 1, lambda: (float(first + number * step) for number in range(steps + 1)))
 
 
-def values_of(text: str, are_text: bool = False) -> list[Any]:
-    """If they `are_text`, such as names, one that looks like a number stays as it is spelt."""
-    return [
-        value
-        for item in items_of(text)
-        for value in range_of(item) or [item if are_text and item[0] not in "\"'{" else parse_value(item)]
-    ]
+def values_of(text: str, are_text: bool = False, read: Callable[[Any], Any] = lambda value: value) -> Sequence[Any]:
+    """If they `are_text`, such as names, one that looks like a number stays as it is spelt. Each is then `read`."""
+    parts: list[Sequence[Any]] = []
+    for item in items_of(text):
+        if numbers := range_of(item):
+            parts.append(mapped(read, numbers))
+        else:
+            parts.append([read(item if are_text and item[0] not in "\"'{" else parse_value(item))])
+    if len(values := chained(parts)) > MOST_JOBS:
+        raise ValueError(f"{shown(text)} has more than {MOST_JOBS:,} values")
+    return values
+
+
+def listed(given: Iterable[Any]) -> Sequence[Any]:
+    """A range stays one, and an endless iterator is no trap."""
+    values = given[: MOST_JOBS + 1] if isinstance(given, range) else list(itertools.islice(given, MOST_JOBS + 1))
+    if len(values) > MOST_JOBS:
+        raise ValueError(f"has more than {MOST_JOBS:,} values")
+    return values
 
 
 def frames_of(given: object) -> Sequence[int]:
-    frames = values_of(given) if isinstance(given, str) else given
-    if (
-        not isinstance(frames, Sequence)
-        or not 0 < len(frames) <= MOST_JOBS
-        or any(type(each) is not int for each in frames)
-    ):
+    parts: list[Sequence[Any]]
+    if isinstance(given, str):
+        parts = [range_of(item) or [parse_value(item)] for item in items_of(given)]
+    else:
+        parts = [listed(given) if isinstance(given, Sequence) else []]
+    if not all(map(_are_whole, parts)):
         raise ValueError(f"must be whole numbers such as 0:47, not {shown(given)}")
-    return frames
+    return chained(parts)
+
+
+def _are_whole(values: Sequence[Any]) -> bool:
+    return bool(values) and (isinstance(values, range) or all(type(each) is int for each in values))
 
 
 _KINDS: dict[str, Callable[[float, float, float], float]] = {
@@ -81,7 +98,7 @@ _KINDS: dict[str, Callable[[float, float, float], float]] = {
 @dataclass(frozen=True)
 class Distribution:
     kind: str
-    arguments: list[Any]
+    arguments: Sequence[Any]
 
     def draw(self, stream: str) -> Any:
         """Python promises the same `random()` from the same text in every version."""
@@ -92,7 +109,7 @@ class Distribution:
         return values if any(isinstance(each, list) for each in self.arguments) else values[0]
 
 
-def _pairs(arguments: list[Any]) -> list[tuple[Any, Any]]:
+def _pairs(arguments: Sequence[Any]) -> list[tuple[Any, Any]]:
     """A number beside a list stands for each of its items."""
     count = max(len(each) if isinstance(each, list) else 1 for each in arguments)
     first, second = (each if isinstance(each, list) else [each] * count for each in arguments)
@@ -106,8 +123,8 @@ def distribution_of(text: object, are_text: bool = False) -> Distribution:
         raise ValueError(f"must be {forms}, not {shown(text)}")
     arguments = values_of(match[2], are_text and kind == "choice")
     if kind != "choice":
-        lengths = {len(each) for each in arguments if isinstance(each, list)}
-        pairs = _pairs(arguments) if len(arguments) == 2 and len(lengths) < 2 and 0 not in lengths else []
+        lengths = {len(each) for each in arguments if isinstance(each, list)} if len(arguments) == 2 else {0}
+        pairs = _pairs(arguments) if len(lengths) < 2 and 0 not in lengths else []
         if not pairs or not all(is_number(each) and abs(each) < 1e30 for pair in pairs for each in pair):
             raise ValueError(f"{kind} takes two numbers, or two lists of numbers of one length, not {shown(text)}")
         for first, second in pairs:
