@@ -30,11 +30,12 @@ def load(
     animation: str | None = None,
     defines: Mapping[str, str] | None = None,
 ) -> Scene:
-    """Reads and validates a scene and every file that it names, without starting Taichi.
+    """Reads and validates a scene and every file that it names, without starting Taichi. Raises `InputError`.
 
-    `source` is a scene or model file, or a scene's tables as a dict, whose paths are relative to the current folder.
-    `overrides` maps dotted keys to values, as `--set` does. The rest are the command's options of those names.
-    Raises `InputError`.
+    Args:
+        source: A scene or model file, or a dict in the scene format, whose paths are relative to the current folder.
+        overrides: Values by dotted keys, as `--set` takes them.
+        camera, env, scene, variant, animation, defines: As the command's options.
     """
     choices = Choices(camera, None if env is None else fspath(env), Parts(scene, variant, animation, defines or {}))
     if isinstance(source, Mapping):
@@ -66,13 +67,22 @@ def render(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Renders a scene. The first eight options take the place of the scene's own.
+    """Renders a scene. Raises `InputError` or `DeviceError`.
 
-    `progress` is called about eight times a second, and so is `stop`: once that returns true, the samples so far
-    are the result. Raises `InputError` or `DeviceError`. Call it from one thread only.
+    Call it from one thread only. It starts Taichi, and so resets any other use of Taichi in the process.
 
-    `preview` is a PNG or JPEG to rewrite as it goes. The file `checkpoint` is written when `stop` ends the render;
-    with `checkpoint_seconds` or `resume`, at its end too. The options from `workers` to `tls` spread it with Dask.
+    Args:
+        scene: From `load`.
+        spp, size, seed, max_bounces, noise_target, passes, denoise, crop: Take the place of the scene's own. Other
+            keys go through `load`.
+        preview: A PNG or JPEG to rewrite as it goes.
+        checkpoint: A file that is written if `stop` ends the render.
+        checkpoint_seconds, resume: Write it so often; go on from it. With either, it is written at the end too.
+        workers, scheduler, split, tls: For a Dask cluster. `scheduler` is an address or a `distributed.Client`, and
+            `tls` has `ca_file`, `cert` and `key`. A script with `workers` needs `if __name__ == "__main__":`.
+        device, threads: As on the command line.
+        progress: Called about eight times a second.
+        stop: Called as often. Once it returns true, the samples so far are the result.
     """
     check_device(device, threads)
     given = {

@@ -31,18 +31,19 @@ class Developed:
     """A picture that was read or merged, and denoised if that was asked for."""
 
     warnings: tuple[str, ...]
+    """Of reading and combining."""
     _source: Path | None
     _picture: Layered
     _settings: ImageSettings
 
     @property
     def rgb(self) -> NDArray[np.float32]:
-        """(height, width, 3): linear Rec. 709 in cd/m², premultiplied by `alpha`."""
+        """As that of a `Result`."""
         return self._picture.composed[0]
 
     @property
     def alpha(self) -> NDArray[np.float32]:
-        """(height, width)."""
+        """Likewise."""
         return self._picture.coverage
 
     @property
@@ -60,7 +61,12 @@ class Developed:
 
 
 def develop(source: str | PathLike[str], **settings: Any) -> Developed:
-    """Reads an EXR, HDR or PFM to finish it. `settings` are the finishing keys of `[image]`. Raises `InputError`."""
+    """Reads a saved picture to finish it, without starting Taichi. Raises `InputError`.
+
+    Args:
+        source: An EXR, HDR or PFM.
+        settings: The finishing keys of `[image]`, and `background`.
+    """
     return with_denoising(undeveloped(Path(source), settings))
 
 

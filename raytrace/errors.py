@@ -17,7 +17,10 @@ class RaytraceError(Exception):
 
 
 class InputError(RaytraceError):
-    """A file or setting is wrong. Reads as `file: place: cause`; the place is a key, a line or a byte offset."""
+    """A file or setting is wrong. It has a `file`, a `place` and a `cause`, and reads as those joined by colons.
+
+    The place is a key, a line or a byte offset.
+    """
 
     def __init__(self, file: str | PathLike[str] | None, place: str | None, cause: str) -> None:
         super().__init__(file, place, cause)

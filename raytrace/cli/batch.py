@@ -14,24 +14,32 @@ from raytrace.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, report_warnings,
 from raytrace.cli.interrupts import Interrupts
 from raytrace.cli.options import (
     FILE,
+    FILE_OR_TEXT,
     bit_depth_option,
     cluster_keywords,
     defines_of,
     device_options,
+    flag,
+    json_option,
     long_run_options,
-    outcome_options,
     overrides_of,
     pairs_of,
     picture_options,
+    preview_option,
+    quiet_option,
     scene_options,
+    strict_option,
 )
-from raytrace.cli.progress import ProgressDisplay
+from raytrace.cli.progress import ProgressDisplay, effort_of
 from raytrace.errors import printable
 
 if TYPE_CHECKING:
     from raytrace import Batch, Job, JobResult, Progress
 
-_PASSED_ON = ("zipped", "draws", "all_cameras", "frames", "fps", "shutter", "orbit", "manifest", "bit_depth", "force")
+_PASSED_ON = (
+    "zipped", "draws", "all_cameras", "frames", "fps", "shutter", "orbit", "manifest",
+    "bit_depth", "force", "resume", "strict", "device", "threads",
+)  # fmt: skip
 
 
 @click.command()
@@ -41,40 +49,66 @@ _PASSED_ON = ("zipped", "draws", "all_cameras", "frames", "fps", "shutter", "orb
     "--output",
     "outputs",
     multiple=True,
+    type=FILE_OR_TEXT,
     metavar="PATTERN",
-    help="Such as out/{scene}-{frame:04}.png; may be repeated.",
+    help="The names of each job's files, such as `out/{scene}-{frame:04}.png`; may be repeated.",
 )
-@click.option("--sweep", multiple=True, metavar="KEY=A,B,C", help="Each value, or each of FIRST:LAST:STEP.")
-@click.option("--zip", "zipped", is_flag=True, default=None, help="Sweeps go in step, and are not multiplied.")
-@click.option("--random", multiple=True, metavar="KEY=uniform(A,B)", help="Also loguniform, normal, integer, choice.")
+@click.option("--sweep", multiple=True, metavar="KEY=A,B,C", help="One job for each value, or each of FIRST:LAST:STEP.")
+@flag("--zip", "zipped", help="Sweeps go in step, and are not multiplied.")
+@click.option(
+    "--random",
+    multiple=True,
+    metavar="KEY=LAW",
+    help="Draw a key's values by `uniform(A, B)`, `loguniform`, `normal`, `integer` or `choice`.",
+)
 @click.option("--draws", type=int, metavar="N", help="So many random draws, each with a seed of its own.")
-@click.option("--all-cameras", is_flag=True, default=None, help="Look through every camera.")
+@flag("--all-cameras", help="One job for each camera.")
 @click.option("--orbit", type=int, metavar="N", help="A turntable of so many views.")
 @click.option("--frames", metavar="A:B", help="Frames of the animation, with both ends.")
 @click.option("--fps", type=float, metavar="N", help="Frames a second.  [default: 24]")
 @click.option("--shutter", type=float, metavar="X", help="Motion blur: the share of a frame for which it is open.")
-@click.option("--manifest", metavar="FILE", help="[default: manifest.json in the output folder]")
-@click.option("--sheet", metavar="FILE", help="The contact sheet.  [default: contact_sheet.jpg there]")
-@click.option("--no-sheet", is_flag=True, help="Write none.")
-@click.option("--movie", metavar="PATTERN", help="A .gif or .mp4 of each sequence.  [default: a GIF beside its frames]")
-@click.option("--no-movie", is_flag=True, help="Write none.")
+@click.option(
+    "--manifest",
+    type=FILE_OR_TEXT,
+    metavar="FILE",
+    help="The record of the jobs.  [default: manifest.json in the output folder]",
+)
+@click.option(
+    "--sheet",
+    type=FILE_OR_TEXT,
+    metavar="FILE",
+    help="The contact sheet, as .png or .jpg.  [default: contact_sheet.jpg there]",
+)
+@click.option("--no-sheet", is_flag=True, help="Write no contact sheet.")
+@click.option(
+    "--movie",
+    type=FILE_OR_TEXT,
+    metavar="PATTERN",
+    help="A .gif or .mp4 of each sequence.  [default: a GIF beside its frames]",
+)
+@click.option("--no-movie", is_flag=True, help="Write no movie.")
 @click.option("--force", is_flag=True, help="Render even what is done.")
-@click.option("--dry-run", is_flag=True, help="List the jobs, and render none.")
+@click.option("--dry-run", is_flag=True, help="List the jobs on stdout, and write nothing.")
 @scene_options
 @picture_options
+@preview_option("Keep a small picture of the job in hand up to date: FILE, or else preview.png in the output folder.")
 @long_run_options
 @bit_depth_option
 @device_options
-@outcome_options
+@json_option()
+@quiet_option
+@strict_option("A warning fails its job.")
 def batch(sources: tuple[Path, ...], outputs: tuple[str, ...], as_json: bool, quiet: bool, **options: Any) -> int:
     """Render many scenes, sweeps, cameras or frames. Running it again skips what is done."""
     started, interrupts, display = time.perf_counter(), Interrupts(), ProgressDisplay()
     from raytrace.batches import planning
 
+    is_spread = bool(options["workers"] or options["scheduler"])
+
     def on_progress(progress: "Progress") -> None:
-        if progress.stage == "rendering" or options["workers"] or options["scheduler"]:
+        if progress.stage == "rendering" or is_spread:
             interrupts.defer()
-        if not quiet and not (progress.stage == "rendering" and (options["workers"] or options["scheduler"])):
+        if not quiet and not (progress.stage == "rendering" and is_spread):
             display.show(progress)
 
     jobs = planning.batch(
@@ -89,7 +123,7 @@ def batch(sources: tuple[Path, ...], outputs: tuple[str, ...], as_json: bool, qu
         checkpoint_seconds=options["checkpoint"],
         progress=on_progress,
         stop=lambda: interrupts.received,
-        **{name: options[name] for name in (*_PASSED_ON, "resume", "strict", "device", "threads")},
+        **{name: options[name] for name in _PASSED_ON},
         **cluster_keywords(options),
     )
     report_warnings(tuple(jobs.warnings), options["strict"])
@@ -169,12 +203,9 @@ class _Reporter:
             say(f"error: job {each.job.index} ({_names(each.job)}): {each.error}")
         elif each.result and not self._quiet:
             self._started += each.result.seconds["compile"] * (self._counts["rendered"] == 1)
-            noise = "" if each.result.noise is None else f", noise {each.result.noise:.3g}"
-            left = timedelta(
-                seconds=round((time.monotonic() - self._started) / self._counts["rendered"] * (total - ended))
-            )
-            effort = f"{each.result.spp:.6g} spp in {each.result.seconds['render']:.1f} s{noise}"
-            say(f"[{ended}/{total}] {_names(each.job)}: {effort}" + f"; {left} left" * (ended < total))
+            seconds_a_job = (time.monotonic() - self._started) / self._counts["rendered"]
+            left = f"; {timedelta(seconds=round(seconds_a_job * (total - ended)))} left" * (ended < total)
+            say(f"[{ended}/{total}] {_names(each.job)}: {effort_of(each.result)}{left}")
 
     def summary(self) -> dict[str, Any]:
         self._warn(self._jobs.warnings)

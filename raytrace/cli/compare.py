@@ -9,7 +9,7 @@ import click
 
 import raytrace
 from raytrace.cli.console import EXIT_FAILED, report_warnings, save_all, say, show
-from raytrace.cli.options import FILE, json_option
+from raytrace.cli.options import FILE, json_option, outputs_option, strict_option
 from raytrace.errors import InputError
 
 _METRICS = ("mse", "relmse", "psnr", "ssim", "flip")
@@ -31,24 +31,19 @@ class Limit(click.ParamType):
 @click.command()
 @click.argument("image", type=FILE)
 @click.argument("reference", type=FILE)
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    multiple=True,
-    type=FILE,
-    metavar="FILE",
-    help="Write the difference: .png or .jpg as it would be seen, .exr or .pfm as numbers.",
+@outputs_option(
+    "Write the difference. A .png or .jpg shows each pixel's FLIP error, from black to pale yellow; "
+    "an .exr or .pfm holds image - reference."
 )
 @click.option(
     "--fail-above",
     "limits",
     multiple=True,
     type=Limit(),
-    help="Exit with 1 if relmse, or else mse or flip, is above X; may be repeated.",
+    help="Exit with 1 if `relmse` is above X. `mse=X` and `flip=X` choose another; may be repeated.",
 )
-@json_option
-@click.option("--strict", is_flag=True, help="Make warnings errors.")
+@json_option()
+@strict_option()
 def compare(
     image: Path,
     reference: Path,
@@ -57,7 +52,10 @@ def compare(
     as_json: bool,
     strict: bool,
 ) -> int:
-    """Measure a picture against a reference: MSE, relative MSE, PSNR, SSIM and FLIP."""
+    """Measure a picture against a reference.
+
+    It gives MSE, relative MSE, PSNR, SSIM and FLIP.
+    """
     from raytrace.image.atomic import check_is_no_input
     from raytrace.verify.comparison import check_difference_output
     from raytrace.verify.verdict import without_infinities

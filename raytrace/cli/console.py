@@ -6,7 +6,8 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from raytrace.errors import InputError, OutputError, printable
+from raytrace.batches.strictness import check_warnings
+from raytrace.errors import OutputError, printable
 
 EXIT_FAILED, EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTERRUPTED = 1, 2, 3, 130
 
@@ -43,7 +44,6 @@ def save_all(save: Callable[[Path], object], outputs: Iterable[Path]) -> None:
 
 
 def report_warnings(warnings: tuple[str, ...], strict: bool) -> None:
-    if strict and warnings:
-        raise InputError(None, None, "\n".join(warnings) + " (a warning, made an error by --strict)")
+    check_warnings(warnings, strict)
     for warning in warnings:
         say(f"warning: {warning}")

@@ -9,7 +9,15 @@ import click
 import raytrace
 from raytrace.cli.console import EXIT_FAILED, report_warnings, save_all, show
 from raytrace.cli.interrupts import Interrupts
-from raytrace.cli.options import FILE, device_options, load_with, outcome_options, scene_options
+from raytrace.cli.options import (
+    FILE,
+    device_options,
+    json_option,
+    load_with,
+    quiet_option,
+    scene_options,
+    strict_option,
+)
 from raytrace.cli.progress import ProgressDisplay
 from raytrace.verify import TOLERANCE
 
@@ -18,22 +26,34 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.argument("source", metavar="SCENE", type=FILE, required=False)
+@click.argument("source", metavar="[SCENE]", type=FILE, required=False)
 @click.option("--suite", is_flag=True, help="Test the device on built-in scenes with exact answers, and no SCENE.")
 @click.option(
-    "--reference", type=FILE, metavar="IMAGE", help="A linear picture from any renderer.  [default: render one]"
+    "--reference",
+    type=FILE,
+    metavar="IMAGE",
+    help="A linear picture from any renderer.  [default: render one, and cache it]",
 )
 @click.option(
     "--against",
     multiple=True,
     metavar="KEY=VALUE",
-    help="Compare with another setting, such as sampler=independent, integrator=simple or device=cpu.",
+    help="Compare with another setting, such as `sampler=independent`, `integrator=simple` or `device=cpu`.",
 )
-@click.option("--tolerance", type=float, default=TOLERANCE, show_default=True, help="A relative bias that is no fault.")
+@click.option(
+    "--tolerance",
+    type=float,
+    metavar="X",
+    default=TOLERANCE,
+    show_default=True,
+    help="A relative bias that is no fault.",
+)
 @click.option("-o", "--report", "reports", multiple=True, type=FILE, metavar="FILE", help="Write .html, .json or .csv.")
 @scene_options
 @device_options
-@outcome_options
+@json_option()
+@quiet_option
+@strict_option()
 def converge(
     source: Path | None,
     suite: bool,
@@ -48,10 +68,13 @@ def converge(
     strict: bool,
     **options: Any,
 ) -> int:
-    """Test that a scene converges to the right picture, and how fast. The exit status is 1 if not.
+    """Test that a scene converges to the right picture.
 
-    Here --spp is the top of the ladder of sample counts, --noise-target is the noise to predict the samples for, and
-    --time-limit ends the extra renders that a noisy scene gets.
+    It also measures how fast. The exit status is 1 if the test fails, and 2 for input that allows no verdict.
+
+    Here --spp is the top of the ladder of sample counts, from 8 up, and the scene's own is not used. --noise-target is
+    the noise to predict the samples and time for. --time-limit ends the extra renders that a noisy scene gets, but not
+    those of every test. Of the options that change a scene, --suite takes only --seed.
     """
     _check_mode(source, suite, options | {"reference": reference, "against": against})
     interrupts, display = Interrupts(), ProgressDisplay()

@@ -8,25 +8,28 @@ from typing import Any
 import click
 
 from raytrace.cli.console import report_warnings, say, show
-from raytrace.cli.options import load_with, scene_options
+from raytrace.cli.options import FILE, json_option, load_with, quiet_option, scene_options, strict_writing_option
 from raytrace.formats.paths import unzipped
 
 
 @click.command()
-@click.argument("source", metavar="SCENE", type=click.Path(path_type=Path, readable=False))
+@click.argument("source", metavar="SCENE", type=FILE)
 @click.option(
     "-o",
     "--output",
     metavar="FILE",
-    type=click.Path(path_type=Path, readable=False),
-    help="Write .toml or .json.  [default: the scene's name with .toml]",
+    type=FILE,
+    help="Write .toml or .json.  [default: the scene's name with .toml, in the current folder]",
 )
 @scene_options
-@click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object on stdout.")
-@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
-@click.option("--strict", is_flag=True, help="Make warnings errors.")
+@json_option("Print `outputs` (the scene file first), `warnings` and `seconds` as one object.")
+@quiet_option
+@strict_writing_option
 def convert(source: Path, output: Path | None, as_json: bool, quiet: bool, strict: bool, **options: Any) -> int:
-    """Write any scene as a native one that renders the same, with its files in a folder beside it."""
+    """Write any scene as a native one that renders the same.
+
+    Its files go in a folder beside it. The effect of options that choose or change the scene is written into it.
+    """
     started = time.perf_counter()
     from raytrace.formats.native.writer import check_target, losses, write_scene
 

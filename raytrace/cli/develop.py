@@ -11,41 +11,51 @@ import click
 from raytrace.cli.console import report_warnings, save_all, say, show
 from raytrace.cli.options import (
     FILE,
-    Decorator,
     Parsed,
+    Word,
     background_option,
     bit_depth_option,
+    flag,
+    json_option,
     loose_value,
-    outcome_options,
-    output_option,
+    outputs_option,
+    quiet_option,
+    strict_writing_option,
 )
 
 if TYPE_CHECKING:
     from raytrace import Developed
 
 
-def _flag(*names: str, help: str) -> Decorator:
-    return click.option(*names, is_flag=True, default=None, help=help)
-
-
 @click.command()
 @click.argument("source", metavar="IMAGE", type=FILE)
-@output_option("image")
-@_flag("--denoise", help="Remove noise, guided by the albedo and normal layers.")
-@click.option("--exposure", type=float, metavar="STOPS", help="Brighten or darken.")
-@_flag("--auto-exposure", help="Meter the picture first.")
-@click.option("--white-balance", type=Parsed(loose_value), metavar="KELVIN|COLOR", help="The light to show as white.")
-@click.option("--tonemap", metavar="NAME", help="soft, clamp, reinhard, filmic or neutral.  [default: soft]")
-@_flag("--monochrome", help="Show luminance as grey.")
-@_flag("--fxaa", help="Smooth jagged edges.")
-@_flag("--dither", help="Hide banding.")
-@click.option("--halftone", metavar="SCREEN", help="bayer or dots.")
-@click.option("--halftone-levels", type=int, metavar="N", help="Values for each channel.  [default: 2]")
-@_flag("--false-color", help="Show luminance as colours, above a legend.")
+@outputs_option("As for `render`, but never IMAGE itself.  [default: its name with .png, in the current folder]")
+@flag("--denoise", help="Remove noise, guided by the layers `albedo` and `normal`.")
+@click.option("--exposure", type=float, metavar="STOPS", help="Brighten or darken, from -64 to 64.")
+@flag("--auto-exposure", help="Meter the picture first.")
+@click.option(
+    "--white-balance",
+    type=Parsed(loose_value),
+    metavar="KELVIN|COLOR",
+    help="The light to show as white, such as 3200, '#ffd0a0' or '[1, 0.8, 0.6]'.",
+)
+@click.option(
+    "--tonemap",
+    type=Word("soft", "clamp", "reinhard", "filmic", "neutral"),
+    help="The curve from light to a display.  [default: soft]",
+)
+@flag("--monochrome", help="Show luminance as grey.")
+@flag("--fxaa", help="Smooth jagged edges.")
+@flag("--dither", help="Hide banding.")
+@click.option("--halftone", type=Word("none", "bayer", "dots"), help="Print through this screen.")
+@click.option("--halftone-levels", type=int, metavar="N", help="Values for each channel, from 2 to 256.  [default: 2]")
+@flag("--false-color", help="Show luminance as colours, above a legend.")
 @click.option("--false-color-range", type=float, nargs=2, metavar="LOW HIGH", help="The legend's ends in candelas/m^2.")
-@background_option
+@background_option("Put this behind a transparent picture.")
 @bit_depth_option
-@outcome_options
+@json_option("Print `outputs`, `size` (of IMAGE), `warnings` and `seconds` as one object.")
+@quiet_option
+@strict_writing_option
 def develop(
     source: Path,
     outputs: tuple[Path, ...],
@@ -55,7 +65,10 @@ def develop(
     strict: bool,
     **options: Any,
 ) -> int:
-    """Finish a saved EXR, HDR or PFM without rendering again."""
+    """Finish a saved EXR, HDR or PFM without rendering again.
+
+    The options from --denoise to --background are the keys of `[image]` with those names.
+    """
     started = time.perf_counter()
     from raytrace.developing import losses, undeveloped, with_denoising
     from raytrace.image.atomic import check_is_no_input

@@ -1,4 +1,4 @@
-"""`raytrace examples`, `devices`, `schema` and `completion`."""
+"""`raytrace examples`, `devices` and `schema`."""
 
 import json
 from pathlib import Path
@@ -20,9 +20,12 @@ def _schema_text() -> str:
 
 @click.command()
 @click.argument("folder", default="examples", type=FILE)
-@json_option
+@json_option()
 def examples(folder: Path, as_json: bool) -> int:
-    """Copy the example scenes to a folder, by default ./examples. No file is replaced."""
+    """Copy the example scenes to a folder, and list them.
+
+    FOLDER is ./examples by default. No file is replaced.
+    """
     from raytrace.image.atomic import check_writable, write_atomically
 
     package = Path(raytrace.__file__).parent
@@ -49,9 +52,12 @@ def examples(folder: Path, as_json: bool) -> int:
 
 
 @click.command()
-@json_option
+@json_option()
 def devices(as_json: bool) -> int:
-    """List what --device can choose on this machine."""
+    """List what --device can choose on this machine.
+
+    It marks the one that `auto` takes.
+    """
     from raytrace.kernels.devices import all_devices, choose_device
 
     found, default = all_devices(), choose_device("auto")
@@ -63,19 +69,9 @@ def devices(as_json: bool) -> int:
 
 @click.command()
 def schema() -> int:
-    """Print the scene format as a JSON Schema, for an editor to complete and check keys by."""
+    """Print the scene format as a JSON Schema.
+
+    An editor completes and checks keys by it. It knows type names in lower case only.
+    """
     show(_schema_text())
-    return 0
-
-
-@click.command()
-@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
-@click.pass_context
-def completion(context: click.Context, shell: str) -> int:
-    """Print a script that makes a shell complete commands and options."""
-    from click.shell_completion import get_completion_class
-
-    completer = get_completion_class(shell)
-    assert completer
-    show(completer(context.find_root().command, {}, "raytrace", "_RAYTRACE_COMPLETE").source())
     return 0

@@ -9,7 +9,7 @@ import click
 
 from raytrace.cli import records
 from raytrace.cli.console import EXIT_BAD_INPUT, say, show
-from raytrace.cli.options import FILE, load_with, scene_options
+from raytrace.cli.options import FILE, json_option, load_with, scene_options, strict_option
 from raytrace.errors import InputError, printable
 
 _MOST_NAMES = 8
@@ -18,10 +18,17 @@ _MOST_NAMES = 8
 @click.command()
 @click.argument("source", metavar="SCENE|IMAGE", type=FILE)
 @scene_options
-@click.option("--json", "as_json", is_flag=True, help="Print the report as one JSON object.")
-@click.option("--strict", is_flag=True, help="Make warnings errors.")
+@json_option()
+@strict_option()
 def inspect(source: Path, as_json: bool, strict: bool, **options: Any) -> int:
-    """Check a scene and list what it holds, without rendering; or say how a picture was made."""
+    """Check a scene, or say how a picture was made.
+
+    A scene is read with all its files, without starting Taichi, and what it holds is listed. The exit status is 2 if
+    `render` would refuse it. Missing files are all listed, and the report covers the rest; any other fault gives its
+    message alone.
+
+    Of a picture it prints the record, and the `command` that makes it again.
+    """
     if source.suffix.lower() in records.SUFFIXES:
         _print(record := records.report_on(source), records.rows_of(record), as_json)
         return 0

@@ -7,11 +7,12 @@ import click
 
 from raytrace.cli.batch import batch
 from raytrace.cli.compare import compare
+from raytrace.cli.completion import completion
 from raytrace.cli.console import EXIT_BAD_INPUT, EXIT_DEVICE_OR_DISK, EXIT_INTERRUPTED, say
 from raytrace.cli.converge import converge
 from raytrace.cli.convert import convert
 from raytrace.cli.develop import develop
-from raytrace.cli.getting_started import completion, devices, examples, schema
+from raytrace.cli.getting_started import devices, examples, schema
 from raytrace.cli.inspect import inspect
 from raytrace.cli.material import material
 from raytrace.cli.merge import merge

@@ -8,14 +8,14 @@ import click
 
 import raytrace
 from raytrace.cli.console import EXIT_FAILED, report_warnings, say, show
-from raytrace.cli.options import FILE, device_option, json_option, together
+from raytrace.cli.options import FILE, FILE_OR_TEXT, device_option, json_option, together
 
 if TYPE_CHECKING:
     from raytrace.verify.materials.subject import Subject
 
 _SHEET_SUFFIXES = (".png", ".svg", ".pdf")
 _subject_options = together(
-    click.argument("source"),
+    click.argument("source", type=FILE_OR_TEXT),
     click.argument("name", required=False),
     click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Set a key of the material."),
     device_option,
@@ -38,19 +38,28 @@ def _ready(source: str, name: str | None, assignments: tuple[str, ...], device: 
 def material() -> None:
     """Examine a material.
 
-    SOURCE is a scene followed by the NAME of one of its materials, a MERL table, a type such as phong, or a table
-    such as '{ type = "ward", roughness = 0.3 }'.
+    SOURCE is a scene followed by the NAME of one of its materials, a MERL table (.binary, .bin or .merl), a type such
+    as `phong`, or a TOML table such as `{ type = "ward", roughness = 0.3 }`.
     """
 
 
 @material.command()
 @_subject_options
-@click.option("-o", "--output", type=FILE, default="material.png", show_default=True, help="A .png, .svg or .pdf file.")
+@click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    metavar="FILE",
+    default="material.png",
+    show_default=True,
+    help="A .png, .svg or .pdf file.",
+)
 @click.option(
     "--angle",
     "angles",
     multiple=True,
     type=click.FloatRange(0, 89),
+    metavar="DEGREES",
     default=(0, 30, 60),
     show_default=True,
     help="Of the light from the normal; may be repeated.",
@@ -70,7 +79,9 @@ def plot(output: Path, angles: tuple[float, ...], **options: Any) -> None:
 
 @material.command()
 @_subject_options
-@json_option
+@json_option(
+    "Print `passed`, the names of those that `failed`, `warnings`, and `checks` with `name`, `passed` and `detail`."
+)
 def check(as_json: bool, **options: Any) -> int:
     """Measure whether it is physically plausible. The exit status is 1 if not."""
     subject = _ready(**options)
@@ -91,10 +102,14 @@ def check(as_json: bool, **options: Any) -> int:
 @material.command()
 @_subject_options
 @click.option(
-    "--model", type=click.Choice(["lafortune", "disney"], case_sensitive=False), default="lafortune", show_default=True
+    "--model",
+    type=click.Choice(["lafortune", "disney"], case_sensitive=False),
+    default="lafortune",
+    show_default=True,
+    help="To fit.",
 )
 @click.option("--lobes", type=click.IntRange(1, 8), metavar="N", help="Of Lafortune's model.  [default: 2]")
-@json_option
+@json_option("Print `material`, `residual` and `warnings`, in place of the TOML.")
 def fit(model: str, lobes: int | None, as_json: bool, **options: Any) -> None:
     """Print the material of another model that reflects most like it, as TOML to paste into a scene."""
     if lobes and model != "lafortune":

@@ -9,23 +9,24 @@ import click
 import raytrace
 from raytrace.cli.console import report_warnings
 from raytrace.cli.develop import save_picture
-from raytrace.cli.options import FILE, bit_depth_option, outcome_options
+from raytrace.cli.options import (
+    FILE,
+    bit_depth_option,
+    json_option,
+    outputs_option,
+    quiet_option,
+    strict_writing_option,
+)
 
 
 @click.command()
 @click.argument("sources", metavar="IMAGE...", nargs=-1, required=True, type=FILE)
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
-    type=FILE,
-    help="May be repeated.  [default: merged.exr]",
-)
+@outputs_option("As for `render`.  [default: merged.exr]")
 @click.option("--weights", metavar="A,B", help="Add up any pictures, each times its number.")
 @bit_depth_option
-@outcome_options
+@json_option("Print `outputs`, `size`, `spp` (null with weights), `warnings` and `seconds` as one object.")
+@quiet_option
+@strict_writing_option
 def merge(
     sources: tuple[Path, ...],
     outputs: tuple[Path, ...],

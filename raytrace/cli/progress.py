@@ -8,12 +8,20 @@ from typing import TYPE_CHECKING, Any
 from raytrace.cli.console import say
 
 if TYPE_CHECKING:
-    from raytrace import Progress
+    from raytrace import Progress, Result
 
 _LOG_SECONDS = 10
 _COMPILING = "Compiling the kernels for this device, which takes up to half a minute."
 _KEPT = "Later runs reuse them."
 _NOT_KEPT = "There is no folder to keep them in; set RAYTRACE_CACHE to one that can be written."
+
+
+def effort_of(result: "Result") -> str:
+    """For the line that says that it was saved."""
+    text = f"{result.spp:.6g} spp in {result.seconds['render']:.1f} s"
+    text += f", {result.resumed_spp:.6g} spp of them resumed" * bool(result.resumed_spp)
+    text += "" if result.noise is None else f", noise {result.noise:.3g}"
+    return text + ", which meets the target" * (result.stopped_by == "noise_target")
 
 
 class ProgressDisplay:

@@ -18,14 +18,17 @@ from raytrace.cli.options import (
     bit_depth_option,
     cluster_keywords,
     device_options,
+    json_option,
     load_with,
     long_run_options,
-    outcome_options,
-    output_option,
+    outputs_option,
     picture_options,
+    preview_option,
+    quiet_option,
     scene_options,
+    strict_option,
 )
-from raytrace.cli.progress import ProgressDisplay
+from raytrace.cli.progress import ProgressDisplay, effort_of
 from raytrace.formats.paths import unzipped
 from raytrace.image.saved import Saved
 
@@ -35,13 +38,22 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("source", metavar="SCENE", type=FILE)
-@output_option("scene")
+@outputs_option(
+    "Write .png, .jpg, .exr, .hdr, .pfm or .npy; may be repeated.  "
+    "[default: the scene's name with .png, in the current folder]"
+)
 @scene_options
 @picture_options
+@preview_option(
+    "Rewrite a PNG or JPEG of up to 512 pixels a side, every second or as often as a twentieth of the time allows. "
+    "After SCENE it needs no FILE, and is then the first output's name with .preview.png."
+)
 @long_run_options
 @bit_depth_option
 @device_options
-@outcome_options
+@json_option()
+@quiet_option
+@strict_option()
 def render(
     source: Path,
     outputs: tuple[Path, ...],
@@ -60,6 +72,7 @@ def render(
     # Start-up makes a million objects and next to no garbage, and looking for it would take a fifth of the time.
     gc.disable()
     started, interrupts, display = time.perf_counter(), Interrupts(), ProgressDisplay()
+    from raytrace.batches.outputs import files_with
     from raytrace.formats.asset_store import files_of
     from raytrace.image.atomic import check_is_no_input
     from raytrace.image.passes import beside, check_outputs
@@ -72,8 +85,9 @@ def render(
     if preview == "":
         preview = str(beside(outputs[0], "preview", ".png"))
     scene = load_with(source, options)
-    for output in (*outputs, *[Path(preview or "")] * bool(preview)):
-        check_is_no_input(output, *files_of(scene))
+    written = [file for output in outputs for file in files_with(output, scene.description.image.passes)]
+    for file in written + ([Path(preview)] if preview else []):
+        check_is_no_input(file, *files_of(scene))
     check_outputs(outputs, scene.description.image.passes)
     report_warnings(scene.warnings, strict)
     cluster, state = cluster_keywords(options), checkpoint_of(outputs[0])
@@ -112,11 +126,7 @@ def render(
     report_warnings(result.warnings[len(scene.warnings) :], strict)
     if not quiet:
         outcome = "Interrupted; saved" if result.interrupted else "Saved"
-        effort = f"{result.spp:.6g} spp in {result.seconds['render']:.1f} s"
-        noise = "" if result.noise is None else f", noise {result.noise:.3g}"
-        noise += f", {result.resumed_spp:.6g} spp of them resumed" * bool(result.resumed_spp)
-        met = ", which meets the target" * (result.stopped_by == "noise_target")
-        say(f"{outcome} {', '.join(map(str, outputs))}: {effort}{noise}{met}")
+        say(f"{outcome} {', '.join(map(str, outputs))}: {effort_of(result)}")
     if as_json:
         show(json.dumps(_summary(result, outputs, time.perf_counter() - started)))
     return EXIT_INTERRUPTED if result.interrupted else 0

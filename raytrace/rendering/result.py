@@ -22,10 +22,10 @@ StopReason = Literal["spp", "noise_target", "time_limit", "interrupt"]
 
 @dataclass(frozen=True)
 class Progress:
-    """Passed to `render`'s callback."""
+    """What a `progress` callback is given."""
 
     stage: Literal["building", "compiling", "starting", "rendering"]
-    """`compiling` follows `starting` when the kernels are not yet in the cache."""
+    """`compiling` follows `starting` when the kernels are not yet in the cache. These two can come once more."""
     done: float
     """The share of the rendering that is done, from 0 to 1."""
     device: str
@@ -62,16 +62,20 @@ class Result:
     device: str
     """`cpu`, `cuda`, `vulkan` or `metal`."""
     triangles: int
+    """A mesh counts once for each placement."""
     dropped_samples: int
     """Those that were NaN or infinite."""
     interrupted: bool
+    """Whether `stop` ended it."""
     warnings: tuple[str, ...]
+    """Those of the scene, and then those of the render."""
     seconds: dict[str, float]
-    """`load` (reading files and building the BVH), `compile` and `render`."""
+    """`load` (reading files and building the BVH), `compile`, `render`, and `denoise` if that was done."""
     _settings: ImageSettings
     _picture: Layered
     _pixels: int
     stopped_by: StopReason = "spp"
+    """What ended it."""
     passes: dict[str, NDArray[Any]] = field(default_factory=dict)
     """Those that were asked for: (height, width), with a last axis if there are several values."""
     names: dict[str, dict[int, str]] = field(default_factory=dict)

@@ -159,11 +159,12 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A validated scene with every file that it names read. Make one with `raytrace.load`."""
+    """A validated scene with every file that it names read. It is immutable, and comes from `load`."""
 
     description: Description
     assets: Assets
     source: Path | None = None
     warnings: tuple[str, ...] = ()
+    """Everything that was approximated or left out."""
     load_seconds: float = 0.0
     origin: Origin | None = field(default=None, repr=False)

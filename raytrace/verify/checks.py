@@ -30,9 +30,15 @@ def converge(
 ) -> Convergence:
     """Measures how a scene's error falls with its samples, and tests the picture for bias.
 
-    `reference` is a file, a `Result` or an array; without one, a reference is rendered and cached. Each dict in
-    `against` changes keys of the scene, `device` or `threads`. `spp` is the ladder's top.
     Raises `InputError` where no verdict can be given.
+
+    Args:
+        scene: From `load`.
+        reference: A file, a `Result` or a float array. Without one, a reference is rendered and cached.
+        against: Each dict has settings that change together, such as `{"guiding": False, "path_reuse": False}`: keys
+            of the scene, `device` or `threads`.
+        tolerance, spp, size, seed, device, threads: As on the command line, so `spp` is the top of the ladder.
+        progress: As for `render`, over the whole test.
     """
     if not isinstance(scene, Scene):
         raise InputError(None, "scene", f"must come from raytrace.load, and not be a {type(scene).__name__}")
@@ -52,7 +58,7 @@ def converge_suite(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Verdict:
-    """Tests a device on built-in scenes whose pictures are known exactly."""
+    """Tests a device on built-in scenes whose pictures are known exactly. Its arguments are as for `converge`."""
     check_device(device, threads)
     check_tolerance(tolerance)
     if not isinstance(seed, int) or not 0 <= seed < 2**64:
@@ -63,7 +69,7 @@ def converge_suite(
 
 
 def assert_converges(scene: Scene, reference: PictureSource | None = None, **options: Any) -> Convergence:
-    """As `converge`, but a failed verdict raises `AssertionError` with the figures."""
+    """Takes the arguments of `converge`, but a failed verdict raises `AssertionError` with the figures."""
     __tracebackhide__ = True  # pytest then points at the caller.
     found = converge(scene, reference, **options)
     if not found.passed:

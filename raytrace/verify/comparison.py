@@ -24,14 +24,17 @@ class Comparison:
     """What `compare` finds."""
 
     mse: float
+    """The mean of (image - reference)²."""
     relmse: float
     """The mean of (image - reference)² / (reference² + 0.01)."""
     psnr: float
     """In decibels, for a peak of 1 or the reference's largest value if that is more. Infinite for equal pictures."""
     ssim: float
+    """As in the command's JSON."""
     flip: float | None
-    """None only where the package flip-evaluator is not installed."""
+    """Likewise. None only where the package flip-evaluator is not installed."""
     warnings: tuple[str, ...]
+    """Such as that the alphas differ."""
     _difference: NDArray[np.float32] = field(repr=False)
     _visible: NDArray[np.float32] = field(repr=False)
 
@@ -57,7 +60,12 @@ def check_difference_output(path: Path) -> None:
 
 
 def compare(image: PictureSource, reference: PictureSource) -> Comparison:
-    """Measures a picture against a reference. Each is a file, a `Result` or an array. Raises `InputError`."""
+    """Measures a picture against a reference. Raises `InputError`.
+
+    Args:
+        image, reference: Each is a file, a `Result` or an array of the shape (height, width, 3). Floats are light;
+            uint8 and uint16 are a display's codes.
+    """
     from raytrace.image.likeness import flip_errors, ssim
 
     warnings: list[str] = []

@@ -48,7 +48,7 @@ class Run:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Verdict):
-    """What `converge` finds."""
+    """The `Verdict` on a scene, with these besides."""
 
     _request: Request
     _runs: Sequence[Run]

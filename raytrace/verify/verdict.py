@@ -40,13 +40,15 @@ def agreement_facts(found: Agreement) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict(ABC):
-    """`str` of it is the text that the command prints."""
+    """What a test finds. It is true if it passed, and prints as the command does."""
 
     warnings: tuple[str, ...]
+    """They do not fail it."""
 
     @property
     @abstractmethod
-    def passed(self) -> bool: ...
+    def passed(self) -> bool:
+        """Whether no fault was found."""
 
     @abstractmethod
     def _facts(self) -> dict[str, Any]: ...

@@ -1,9 +1,7 @@
 import json
-import os
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -79,17 +77,6 @@ def test_a_json_scene_may_name_its_schema(tmp_path, validator):
     assert (
         "Field of view" in json.loads(run("schema").stdout)["definitions"]["Camera"]["properties"]["fov"]["description"]
     )
-
-
-@pytest.mark.parametrize(
-    ("line", "expected"), [("ba", "batch"), ("render --noi", "--noise-target"), ("render --device cp", "cpu")]
-)
-def test_bash_completes(line, expected):
-    script = f"""eval "$(raytrace completion bash)"
-        COMP_WORDS=(raytrace {line}); COMP_CWORD={len(line.split())}
-        _raytrace_completion raytrace; echo "${{COMPREPLY[@]}}" """
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    assert subprocess.check_output(["bash", "-c", script], env=environment, text=True).split() == [expected]
 
 
 def test_help_imports_nothing_heavy():
