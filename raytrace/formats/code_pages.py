@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from raytrace.errors import Warn
-from raytrace.formats.text import WINDOWS_1252, decode_text, is_unicode
+from raytrace.formats.text import WINDOWS_1252, decode_text, is_mostly_utf8, is_unicode
 from raytrace.scene.problems import shown
 
 _OTHER_CODE_PAGES = ("utf-8", "gb18030", "cp932", "cp949", "cp950", "cp1251", "cp1250", "cp1253", "cp1254")
@@ -26,13 +26,14 @@ _DECLARED = re.compile(rb"""\s*<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.-]+)""")
 
 
 def warn_of_guessed_names(path: Path, data: bytes, suffix: str, warn: Warn) -> None:
-    """Once, at the first name that is not ASCII. `suffix` gives the syntax."""
+    """Once, at the first name that is not read as UTF-8. `suffix` gives the syntax."""
     if suffix not in _NAMES or is_unicode(data) or _is_as_declared(data):
         return
+    is_sure = is_unicode if is_mostly_utf8(data) else bytes.isascii
     # In most such files it is one comment at the top, and the rest need not be searched.
     last_letter = len(data.rstrip(_ASCII))
     for match in re.finditer(_NAMES[suffix], data[: last_letter + 1000]):
-        if match[1] and not match[1].isascii():
+        if match[1] and not is_sure(match[1]):
             line = len(data[: match.start(1) + 1].splitlines())
             name = shown(decode_text(match[1]).strip("\"' \t"))
             warn(f"{path}: line {line}: the file is not UTF-8, so {name} is a guess at this name; save it as UTF-8")

@@ -38,6 +38,7 @@ _REWORDED = {
 }
 # Each is tried on the faulty line, with a NUL marking the column.
 _HINTS = (
+    (r"\0```", "remove the lines of backticks that were copied with it"),
     (r"[“”‘’]", "use straight quotes"),
     (r"\u00a0|\u200b|\ufeff|\u3000", "the line holds an invisible character or a special space"),
     (r"\0[−–]", "use a plain hyphen as the minus sign"),

@@ -35,12 +35,16 @@ def decode_text(data: bytes) -> str:
 
 
 def _with_strays(data: bytes) -> str:
+    if is_mostly_utf8(data):
+        return data.decode("utf-8-sig", "surrogateescape").translate(_STRAYS)
+    return codecs.charmap_decode(data, "strict", WINDOWS_1252)[0]
+
+
+def is_mostly_utf8(data: bytes) -> bool:
     """One letter pasted from another editor must not garble the rest of a UTF-8 file."""
     valid = data.decode("utf-8", "ignore")
     letters, strays = len(valid) - len(valid.encode("ascii", "ignore")), len(data) - len(valid.encode())
-    if letters > strays or data.startswith(codecs.BOM_UTF8):
-        return data.decode("utf-8-sig", "surrogateescape").translate(_STRAYS)
-    return codecs.charmap_decode(data, "strict", WINDOWS_1252)[0]
+    return letters > strays or data.startswith(codecs.BOM_UTF8)
 
 
 def is_unicode(data: bytes) -> bool:

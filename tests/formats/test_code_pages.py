@@ -93,6 +93,11 @@ def test_other_formats(tmp_path, name):
     assert [raster.pixels.item() for raster in scene.assets.textures.values()] == [9]
 
 
+def test_only_the_stray_byte_of_a_utf_8_file_is_in_doubt(tmp_path):
+    lights = 'lights."日本".type = "environment"\n'.encode() + b'lights."caf\xe9".type = "point"'
+    assert guesses(load(tmp_path, {"a.toml": lights}, None)) == ["a.toml: line 2"]
+
+
 def test_an_included_file_is_named(tmp_path):
     files = {"a.pbrt": 'WorldBegin Include "b.pbrt"', "b.pbrt": 'LightSource "infinite"\nObjectBegin "贴图" ObjectEnd'}
     assert guesses(load(tmp_path, files, "gbk")) == ["b.pbrt: line 2"]

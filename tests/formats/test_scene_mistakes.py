@@ -124,6 +124,7 @@ TOML_MISTAKES = [
     ("[camera]\nfov = 1\nfov = 2\n", "line 3, column 8", "already has a value"),
     ("[camera]\n[camera]\n", "line 2, column 8", "given twice"),
     (LAMBERT + "color = #ff0000\n", "line 3, column 9", "needs quotes"),
+    ("```toml\n" + LAMBERT + "```\n", "line 1, column 1", "lines of backticks"),
     ("camera.fov = 40,5\n", "line 1, column 16", "decimals take a point"),
     ('objects.o.file = "C:\\models\\a.obj"\n', "line 1, column 23", "forward slashes"),
     ('objects.o.file = "maps\\tree.obj"', "objects.o.file", "forward slashes"),
