@@ -18,6 +18,7 @@ from raytrace.formats.request import Request
 from raytrace.formats.scene_assets import read_assets
 from raytrace.formats.scene_syntax import plain_scene
 from raytrace.formats.scene_warnings import doubts, sizeless_lights
+from raytrace.formats.schema_lookup import PLACEMENT_KEYS
 from raytrace.formats.staging import framed, staged
 from raytrace.formats.validation import validate
 from raytrace.image.budget import within_budget
@@ -26,8 +27,6 @@ from raytrace.scene.assets import Assets
 from raytrace.scene.description import Description, Origin, Scene
 from raytrace.scene.problems import dotted
 from raytrace.scene.views import view_of
-
-_PLACEMENT_KEYS = ("matrix", "scale", "rotate", "translate", "keyframes")
 
 
 def load_scene(
@@ -119,7 +118,7 @@ def _placements(overrides: Mapping[str, object] | None, written: Mapping[str, An
     return {
         dotted(each.key): each.value
         for each in parse_overrides(overrides, source)
-        if len(each.key) > 2 and each.key[0] == "objects" and each.key[2] in _PLACEMENT_KEYS
+        if len(each.key) > 2 and each.key[0] == "objects" and each.key[2] in PLACEMENT_KEYS
         if each.key[1] in written.get("objects", {})
     }
 
@@ -128,9 +127,11 @@ def _early_settings(overrides: Mapping[str, object] | None, source: Path) -> Des
     """The overrides that a reader or the framing must know, by themselves."""
     wanted = ("render", "time"), ("camera", "shutter"), ("camera", "stereo"), ("image", "size")
     early = [each for each in parse_overrides(overrides, source) if any(covers(each.key[:2], key) for key in wanted)]
-    with contextlib.suppress(InputError):  # A fault is reported later, beside the scene's own keys.
-        return validate(apply_overrides({}, early, source, lambda _: None), source, early, {})
-    return Description()
+    if early:
+        with contextlib.suppress(InputError):  # A fault is reported later, beside the scene's own keys.
+            return validate(apply_overrides({}, early, source, lambda _: None), source, early, {})
+    # The first validation builds the whole schema, which a file that its reader refuses need not wait for.
+    return Description.model_construct()
 
 
 def _chosen(origin: Origin, choices: Choices, changes: Mapping[str, object] | None, source: Path | None) -> Origin:

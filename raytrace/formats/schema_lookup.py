@@ -12,6 +12,9 @@ from raytrace.scene.problems import Key
 from raytrace.scene.textures import TEXTURE_FORMS, CheckerTexture, ImageTexture
 from raytrace.scene.values import Table
 
+PLACEMENT_KEYS = ("matrix", "scale", "rotate", "translate", "keyframes")
+"""Those that say where an object is."""
+
 
 def table_class(key: Key, written: Any, outer: type[Table] | None) -> type[Table] | None:
     """The class of the table `written` at `key`, if known. `outer` is that of the nearest table around it."""

@@ -25,13 +25,14 @@ _SIZE = rf"\s*{_NUMBER}\s*[xX×]\s*{_NUMBER}\s*"
 
 
 def parse_size(text: str) -> list[int]:
-    """Like the next, it raises ValueError."""
+    """Raises ValueError for a malformed one."""
     if not (match := re.fullmatch(_SIZE, text)):
         raise ValueError(f"{text!r} is not a width and a height such as 640x480")
     return [int(side) for side in match.groups()]
 
 
 def parse_crop(text: str) -> list[int]:
+    """Raises ValueError for a malformed one."""
     if match := re.fullmatch(",".join([rf"\s*{_NUMBER}\s*"] * 4), text):
         return [int(edge) for edge in match.groups()]
     if not (match := re.fullmatch(rf"{_SIZE}\+{_NUMBER}\+{_NUMBER}\s*", text)):

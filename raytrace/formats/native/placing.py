@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from raytrace.formats.schema_lookup import PLACEMENT_KEYS
 from raytrace.scene import animation
 from raytrace.scene.description import Description
 from raytrace.scene.lights import AreaLight, EnvironmentLight, Light
@@ -13,7 +14,6 @@ from raytrace.scene.transforms import Doubles, affine, compose
 
 Table = dict[str, Any]
 
-_PLACEMENT = ("matrix", "scale", "rotate", "translate", "keyframes")
 _MOST_DEGREES_A_STEP = 2
 _MOST_STEPS = 360
 _SHUTTER_STEPS = 16
@@ -24,13 +24,13 @@ class Placing:
 
     def __init__(self, holder: MeshFile, holder_keys: Table, whole: Description) -> None:
         self._holder = holder
-        self._keys = {key: holder_keys[key] for key in _PLACEMENT if key in holder_keys}
+        self._keys = {key: holder_keys[key] for key in PLACEMENT_KEYS if key in holder_keys}
         self._frame = whole.render.time + np.linspace(*whole.camera.shutter, _SHUTTER_STEPS + 1)
 
     def object(self, thing: Placed, keys: Table) -> Table:
         if not self._keys:
             return keys
-        rest = {key: value for key, value in keys.items() if key not in _PLACEMENT}
+        rest = {key: value for key, value in keys.items() if key not in PLACEMENT_KEYS}
         if thing.keyframes or any(frame.matrix for frame in self._holder.keyframes):
             times = self._times(thing)
             return rest | _keyed(times, matrix=self._outside(times, animation.placed(thing, times)))
