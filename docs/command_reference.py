@@ -83,7 +83,7 @@ def _rows(context: click.Context) -> dict[str, tuple[str, str]]:
 
 def _spelling(option: click.Option, context: click.Context) -> str:
     value = "" if option.is_flag else f" {option.make_metavar(context)}"
-    return linked(f"`{', '.join(option.opts)}{value}`", _MORE.get(option.name or ""))
+    return linked(f"`{', '.join(sorted(option.opts, key=len, reverse=True))}{value}`", _MORE.get(option.name or ""))
 
 
 def _meaning(option: click.Option, context: click.Context) -> str:

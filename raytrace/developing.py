@@ -52,9 +52,9 @@ class Developed:
         return None if self._picture.record is None else dict(self._picture.record)
 
     def save(self, path: str | PathLike[str], *, bit_depth: Literal[8, 16] = 8) -> Saved:
-        """As `Result.save`, but only an EXR gets the passes, and the source cannot be replaced."""
-        path = Path(path)
-        check_is_no_input(path, self._source)
+        """As `Result.save`, but only an EXR gets the passes, and neither the source nor its plate can be replaced."""
+        path, plate = Path(path), self._settings.background
+        check_is_no_input(path, self._source, Path(plate.file) if isinstance(plate, Plate) else None)
         picture = self._picture if _is_exr(path) else replace(self._picture, passes={}, names={})
         saved = save_finished(path, picture, self._settings, bit_depth)
         return Saved(saved.files, saved.warnings + losses(self, path))

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from raytrace.batches.counted import chained, mapped
+from raytrace.batches.counted import Counted, mapped
 from raytrace.batches.orders import AXES, TABLES, Order, Row, blamed, checked_table, order_of, patterns_of
 from raytrace.batches.settings import Settings, names_a_file
 from raytrace.errors import InputError
@@ -49,7 +49,10 @@ def order_from(tables: dict[str, Any], path: Path) -> Order:
     entries = tables.get("jobs", [{}])
     if not isinstance(entries, list) or not entries:
         raise InputError(path, "jobs", "must be one or more [[jobs]] tables")
-    rows = chained([_rows(entry, scenes, path, f"jobs.{number}") for number, entry in enumerate(entries)])
+    rows = Counted(
+        sum(_scene_count(entry, scenes) for entry in entries),
+        lambda: (row for number, entry in enumerate(entries) for row in _rows(entry, scenes, path, f"jobs.{number}")),
+    )
     sweep: dict[str, Sequence[Any]] = {
         key: mapped(partial(beside, path, key), values) for key, values in order.sweep.items()
     }
@@ -76,7 +79,12 @@ def _scenes(given: object, path: Path, place: str) -> list[Path]:
     return [scene_beside(path, name) for name in names]
 
 
-def _rows(entry: object, scenes: list[Path], path: Path, place: str) -> Sequence[Row]:
+def _scene_count(entry: object, scenes: list[Path]) -> int:
+    own = entry.get("scene", scenes) if isinstance(entry, dict) else scenes
+    return len(own) if isinstance(own, list) else 1
+
+
+def _rows(entry: object, scenes: list[Path], path: Path, place: str) -> Iterator[Row]:
     keys = dict(_flat(entry, path, place))
     if not (scenes := _scenes(keys.pop("scene"), path, f"{place}.scene") if "scene" in keys else scenes):
         raise InputError(path, place if entry else "scenes", "names no scene")
@@ -84,7 +92,7 @@ def _rows(entry: object, scenes: list[Path], path: Path, place: str) -> Sequence
         output = patterns_of(keys.pop("output", []), path.parent)
     name = str(keys.pop("name")) if "name" in keys else None
     settings = all_beside(path, checked_table("set", keys, path, place))
-    return mapped(lambda scene: Row(scene, settings, name, output), scenes)
+    return (Row(scene, settings, name, output) for scene in scenes)
 
 
 def scene_beside(path: Path, name: str) -> Path:

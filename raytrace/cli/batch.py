@@ -16,6 +16,7 @@ from raytrace.cli.options import (
     FILE,
     FILE_OR_TEXT,
     bit_depth_option,
+    check_size,
     cluster_keywords,
     defines_of,
     device_options,
@@ -103,6 +104,7 @@ def batch(sources: tuple[Path, ...], outputs: tuple[str, ...], as_json: bool, qu
     started, interrupts, display = time.perf_counter(), Interrupts(), ProgressDisplay()
     from raytrace.batches import planning
 
+    check_size(options, None)
     is_spread = bool(options["workers"] or options["scheduler"])
 
     def on_progress(progress: "Progress") -> None:

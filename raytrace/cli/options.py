@@ -194,8 +194,18 @@ def load_with(source: Path, options: dict[str, Any], *, lenient: bool = False) -
     from raytrace.formats.load import load_scene
     from raytrace.formats.request import Parts
 
+    check_size(options, source)
     parts = Parts(options["scene"], options["variant"], options["animation"], defines_of(options))
     return load_scene(source, overrides_of(options), Choices(options["camera"], options["env"], parts), lenient=lenient)
+
+
+def check_size(options: dict[str, Any], source: Path | None) -> None:
+    """By itself, so that it need not wait for a large scene to be read or for many jobs to be listed."""
+    from raytrace.formats.overrides import parse_overrides
+    from raytrace.formats.validation import validate
+
+    if size := options["size"]:
+        validate({"image": {"size": size}}, source, parse_overrides({"image.size": size}, source), {})
 
 
 def pairs_of(texts: Sequence[str], option: str) -> dict[str, str]:

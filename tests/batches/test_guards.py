@@ -1,4 +1,4 @@
-"""What a batch refuses to make, to replace and to read."""
+"""What a batch and its kindred commands refuse to make, to replace and to read."""
 
 import itertools
 import json
@@ -32,6 +32,12 @@ MOST = "0:999999"
 def _beside_a_scene(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.json").write_text(json.dumps(SCENE))
+
+
+@pytest.fixture
+def _in_this_process(monkeypatch):
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr("gc.disable", lambda: None)
 
 
 def batch(sources, output, settings=None, **options):
@@ -72,6 +78,12 @@ def test_too_many_jobs_are_refused_before_any_is_made(source, options):
         tracemalloc.stop()
 
 
+@pytest.mark.parametrize("command", ["render", "batch"])
+def test_too_large_a_size_is_refused_before_the_scene_is_read(command, _in_this_process):
+    with pytest.raises(raytrace.InputError, match="image.size: 60000 x 60000 is"):
+        main([command, "absent.ply", "--size", "60000x60000"], standalone_mode=False)
+
+
 def test_a_row_of_remarks_alone_is_no_job():
     Path("jobs.csv").write_text("scene,notes\na.json,\n,to do\n")
     assert [job.outputs for job in raytrace.batch("jobs.csv", DEFAULT_OUTPUT).jobs] == [(Path("a.png"),)]
@@ -95,12 +107,17 @@ def test_a_batchs_own_files_replace_no_input(option):
     assert Image.open("skin.png").size == (1, 1)
 
 
-def test_a_pass_of_a_render_replaces_no_input(monkeypatch):
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-    monkeypatch.setattr("gc.disable", lambda: None)
+def test_a_pass_of_a_render_replaces_no_input(_in_this_process):
     Image.new("L", (1, 1)).save("a.normal.png")
     with pytest.raises(raytrace.InputError, match="a.normal.png: is also an input"):
         main(["render", "a.json", "--aov", "normal", "--set", f"{TEXTURE}=a.normal.png"], standalone_mode=False)
+
+
+def test_a_developed_picture_does_not_replace_its_plate():
+    Image.new("L", (8, 8)).save("plate.png")
+    batch("a.json", "a.exr", {"transparent": True}).run()
+    with pytest.raises(raytrace.InputError, match="plate.png: is also an input"):
+        raytrace.develop("a.exr", background="plate.png").save("plate.png")
 
 
 def test_a_job_renews_its_own_picture_for_a_later_one():
