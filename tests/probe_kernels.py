@@ -6,15 +6,17 @@ import numpy as np
 from classic_models import tabulated
 
 from raytrace.kernels import devices
+from raytrace.kernels.bsdf.layout import Material
 from raytrace.kernels.bsdf.recipes import make_bsdf
 from raytrace.kernels.bsdf.response import respond
 from raytrace.kernels.bsdf.sketch import fade, highlight, sketch_of
+from raytrace.kernels.geometry.layout import LINK_SHIFT, Instance
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.guiding.layout import Cell, Guide
 from raytrace.kernels.language import Ints, IVec8s, Ref, Vec3, Vec4, Vec4s, Vec8s, f32, i32, kernel, ti, zeroed
-from raytrace.kernels.layout import LINK_SHIFT, Instance, Material, Settings
+from raytrace.kernels.layout import Settings
 from raytrace.kernels.lights.lighting import background, emitter_pdf, sample_light
 from raytrace.kernels.lights.prospects import weigh_clusters
 from raytrace.kernels.sampler import draw, pixel_seed, start_sample

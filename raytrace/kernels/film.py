@@ -4,10 +4,7 @@ import importlib
 from types import ModuleType
 
 from raytrace.kernels.language import Ints, IVec8s, Ref, Vec4s, Vec8s, i32, kernel, macro, ti
-from raytrace.kernels.plan import (
-    Launch,
-    Plan,
-)
+from raytrace.kernels.plan import Launch, Plan
 from raytrace.kernels.scene_view import view
 
 # A pixel of the film: sums of R, G, B and coverage; of the squares of R, G and B; and of the weights of them all.

@@ -6,8 +6,9 @@ so such constants are read from memory. The triangle test is too long for that p
 LLVM's loop vectoriser. A GPU has no vector instructions, and always loops.
 """
 
+from raytrace.kernels.geometry.layout import LANE_BITS_ROW, LANE_NUMBERS_ROW
 from raytrace.kernels.language import Expr, bind, item, macro, ti, vector
-from raytrace.kernels.layout import LANE_BITS_ROW, LANE_NUMBERS_ROW, WIDTH
+from raytrace.kernels.layout import WIDTH
 from raytrace.kernels.vectors import any_bits, parts, smallest_int
 
 

@@ -60,8 +60,8 @@ Expr: TypeAlias = Any
 if TYPE_CHECKING:
     from dataclasses import dataclass as struct
 
+    Vec8: TypeAlias = Any
     Ref: TypeAlias = Any
-    Floats: TypeAlias = Any
     Ints: TypeAlias = Any
     Vec4s: TypeAlias = Any
     Vec8s: TypeAlias = Any
@@ -70,11 +70,11 @@ if TYPE_CHECKING:
     def kernel(function: Function) -> Function: ...
 else:
     struct, kernel = ti.dataclass, ti.kernel
+    Vec8 = ti.types.vector(8, f32)
     Ref = ti.template()  # By reference. A struct passed by value is copied member by member, at every call.
-    Floats = ti.types.ndarray(f32, ndim=1)
     Ints = ti.types.ndarray(i32, ndim=1)
     Vec4s = ti.types.ndarray(Vec4, ndim=1)
-    Vec8s = ti.types.ndarray(ti.types.vector(8, f32), ndim=1)
+    Vec8s = ti.types.ndarray(Vec8, ndim=1)
     IVec8s = ti.types.ndarray(ti.types.vector(8, i32), ndim=1)
 
 _impl = ti.lang.impl

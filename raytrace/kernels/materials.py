@@ -1,21 +1,21 @@
 """The material at a hit: chosen from a mix, with its textures and vertex colours filled in."""
 
 from raytrace.kernels.bsdf.disney import luminance_of
-from raytrace.kernels.language import Ref, func, i32, ti
-from raytrace.kernels.layout import (
+from raytrace.kernels.bsdf.layout import (
     MATERIAL_WORDS,
     MIX,
     SHORT,
     TINTS_COLOR,
     TINTS_EMISSION,
     TINTS_OPACITY,
-    WIDTH,
     Binding,
     Material,
 )
+from raytrace.kernels.language import Ref, func, i32, ti
+from raytrace.kernels.layout import WIDTH
 from raytrace.kernels.records import Record, integer, put
 from raytrace.kernels.textures import look_up
-from raytrace.kernels.vectors import as_bits, fmin
+from raytrace.kernels.vectors import BELOW_ONE, as_bits, fmin
 
 _SHORT_GROUPS = -(-Material.roughness.offset // WIDTH)
 _COMMON_GROUPS = Material.ambient.offset // WIDTH
@@ -57,7 +57,7 @@ def fetch_material(scene: Ref, work: Ref, first: i32, surface: Ref, choice: Ref)
             break
         amount = material.amount
         address = ti.select(choice < amount, material.mixed.y, material.mixed.x)
-        choice = fmin(ti.select(choice < amount, choice / amount, (choice - amount) / (1.0 - amount)), 0.99999994)
+        choice = fmin(ti.select(choice < amount, choice / amount, (choice - amount) / (1.0 - amount)), BELOW_ONE)
     if material.flags & TINTS_COLOR:
         put(material, Material.color, material.color * surface.color.xyz)
     if material.flags & TINTS_EMISSION:

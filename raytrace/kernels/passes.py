@@ -1,16 +1,17 @@
 """The kernel that finds what the camera sees, as against how it is lit."""
 
+from raytrace.kernels.bsdf.fresnel import head_on_fresnel
+from raytrace.kernels.bsdf.layout import BOUNDARY, CONDUCTOR, HIDDEN_BACK, NEEDS_UV, Material
 from raytrace.kernels.camera import camera_ray, pixel_number, ray_through, view_axis
 from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, owner_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
-from raytrace.kernels.language import Ints, IVec8s, Ref, Vec2, Vec3, Vec8s, f32, func, i32, kernel, ti, zeroed
-from raytrace.kernels.layout import BOUNDARY, CONDUCTOR, HIDDEN_BACK, NEEDS_UV, Material
+from raytrace.kernels.language import Ints, IVec8s, Ref, Vec2, Vec3, Vec8, Vec8s, func, i32, kernel, ti, zeroed
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.sampler import draw, pixel_seed, start_sample
 from raytrace.kernels.scene_view import view
 from raytrace.kernels.shading import is_front, mapped_normal
-from raytrace.kernels.vectors import dot, sign, square
+from raytrace.kernels.vectors import dot, sign
 from raytrace.kernels.workspace import Workspace
 
 CENTRE = -1
@@ -23,14 +24,13 @@ POSITION, DISTANCE, DEPTH, UV = slice(0, 3), 3, 4, slice(5, 7)
 """Of a row of `centres`."""
 NORMAL, ALBEDO, FACE_NORMAL = slice(0, 3), slice(3, 6), slice(3, 6)
 """Of a row of `sums`."""
-_Row = ti.types.vector(8, f32)
 
 
 @func
 def _albedo(material: Ref) -> Vec3:
     result = material.color
     if material.kind == CONDUCTOR:
-        result *= (square(material.eta - 1.0) + square(material.k)) / (square(material.eta + 1.0) + square(material.k))
+        result *= head_on_fresnel(material.eta, material.k)
     return result
 
 
@@ -56,14 +56,14 @@ def _look(scene: Ref, work: Ref, owners: Ref, centres: Ref, sums: Ref, pixel: i3
         is_hidden = material.flags & HIDDEN_BACK != 0 and not is_front(material, facing)
         if material.opacity > cut and material.flags & BOUNDARY == 0 and not is_hidden:
             if sample == SHAPE:
-                sums[pixel] = _Row(surface.smooth_normal * facing, surface.normal * facing, 0.0, 0.0)
+                sums[pixel] = Vec8(surface.smooth_normal * facing, surface.normal * facing, 0.0, 0.0)
             if sample <= CENTRE:
                 distance = hit.distance - hit.handicap
                 depth = distance * dot(ray.direction, view_axis(scene, ray, time))
-                centres[pixel] = _Row(surface.position, distance, depth, surface.uv, 0.0)
+                centres[pixel] = Vec8(surface.position, distance, depth, surface.uv, 0.0)
                 owners[pixel] = owner_of(scene, hit)
             else:
-                sums[pixel] = sums[pixel] + _Row(mapped_normal(surface, material) * facing, _albedo(material), 0.0, 0.0)
+                sums[pixel] = sums[pixel] + Vec8(mapped_normal(surface, material) * facing, _albedo(material), 0.0, 0.0)
             break
         ray.near = beyond(hit)
 

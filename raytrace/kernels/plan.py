@@ -3,7 +3,8 @@
 from raytrace.kernels.language import Expr, Ref, f32, func, i32, macro, struct, ti
 from raytrace.kernels.records import Record, integer, real
 
-TILE_SIDE = 16
+_SIDE_BITS = 4
+TILE_SIDE = 2**_SIDE_BITS
 TILE_PIXELS = TILE_SIDE**2
 EVEN_RATE, MOST_RATE = 4, 32
 """A pixel's rate is its number of paths in EVEN_RATE samples. A pixel that needs no more has 0."""
@@ -50,6 +51,12 @@ class Group:
 
 
 @macro
+def tile_and_place(position: Expr) -> tuple[Expr, Expr]:
+    """Of a pixel that is numbered through all tiles."""
+    return position >> 2 * _SIDE_BITS, position & (TILE_PIXELS - 1)
+
+
+@macro
 def tile_at(plan: Expr, number: Expr) -> Tile:
     return Tile(plan.words, Plan.SIZE + number * Tile.SIZE)
 
@@ -58,7 +65,7 @@ def tile_at(plan: Expr, number: Expr) -> Tile:
 def pixel_of(scene: Ref, plan: Ref, tile: i32, place: i32) -> tuple[i32, i32, i32]:
     """Its column, its row, and its rate, which is 0 outside the picture."""
     corner, rate = tile_at(plan, tile), 0
-    column, row = corner.column + (place & (TILE_SIDE - 1)), corner.row + (place >> 4)
+    column, row = corner.column + (place & (TILE_SIDE - 1)), corner.row + (place >> _SIDE_BITS)
     if 0 <= column < scene.settings.width and 0 <= row < scene.settings.height:
         rate = EVEN_RATE
         if plan.rates != 0:

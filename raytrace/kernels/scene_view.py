@@ -64,17 +64,14 @@ class Features(NamedTuple):
 
 
 class SceneView:
-    """`Arrays` inside a kernel, passed to functions as one argument."""
+    """The fields of `Features` and `Arrays` inside a kernel, passed to functions as one argument."""
 
     _data_oriented = True
 
     def __init__(self, features: Features, arrays: Arrays) -> None:
-        self.general, self.motion, self.simple, self.classic, self.independent = features[:5]
-        self.media, self.spectral, self.local, self.split, self.mattes, self.deforms = features[5:]
-        self.has_extras = self.classic or self.media or self.spectral
-        self.nodes, self.leaves, self.triangles, self.vertices, self.records, self.texels = arrays[:6]
-        self.albedos, self.guide, self.lessons, self.trades = arrays[6:]
-        self.settings = Settings(self.records, 0)
+        vars(self).update(features._asdict() | arrays._asdict())
+        self.has_extras = features.classic or features.media or features.spectral
+        self.settings = Settings(arrays.records, 0)
 
 
 @macro

@@ -2,7 +2,7 @@
 
 from raytrace.kernels.language import Expr, Ref, bind, f32, func, i32, macro, ti
 from raytrace.kernels.records import MOST_WORDS, real_at
-from raytrace.kernels.vectors import TINY, fmax, fmin
+from raytrace.kernels.vectors import BELOW_ONE, TINY, fmax, fmin
 
 
 @func
@@ -15,7 +15,7 @@ def find_interval(words: Ref, first: i32, stride: Ref, intervals: i32, value: f3
         remaining -= half
     start = real_at(words, first + index * stride)
     width = real_at(words, first + (index + 1) * stride) - start
-    return index, fmin((value - start) / fmax(width, TINY), 0.99999994), width
+    return index, fmin((value - start) / fmax(width, TINY), BELOW_ONE), width
 
 
 @macro
@@ -29,4 +29,4 @@ def find_among(words: Expr, first: Expr, intervals: int, value: Expr) -> tuple[E
     place = bind((first + index) & MOST_WORDS)
     start = bind(real_at(words, place))
     width = bind(real_at(words, place + 1) - start)
-    return index, bind(fmin((value - start) / width, 0.99999994)), width
+    return index, bind(fmin((value - start) / width, BELOW_ONE)), width

@@ -2,10 +2,10 @@
 
 from raytrace.kernels import warps
 from raytrace.kernels.bsdf import dielectric
-from raytrace.kernels.bsdf.recipes import is_smooth
-from raytrace.kernels.language import Expr, Mat3, Ref, Vec2, Vec3, f32, func, macro, ti
-from raytrace.kernels.layout import (
+from raytrace.kernels.bsdf.layout import (
     BOUNDARY,
+    EMITS,
+    EMITS_BACK,
     FLIPPED,
     GLASS,
     HAS_BUMP_MAP,
@@ -14,6 +14,8 @@ from raytrace.kernels.layout import (
     NEEDS_TANGENTS,
     THIN,
 )
+from raytrace.kernels.bsdf.recipes import is_smooth
+from raytrace.kernels.language import Expr, Mat3, Ref, Vec2, Vec3, f32, func, macro, ti
 from raytrace.kernels.vectors import (
     basis,
     cross,
@@ -33,6 +35,11 @@ from raytrace.kernels.vectors import (
 def is_front(material: Expr, facing: Expr) -> Expr:
     """`facing` is positive if the true normal faces the ray."""
     return (facing > 0.0) != (material.flags & FLIPPED != 0)
+
+
+@macro
+def emits_from(material: Expr, from_front: Expr) -> Expr:
+    return material.flags & ti.select(from_front, EMITS, EMITS_BACK) != 0
 
 
 @func

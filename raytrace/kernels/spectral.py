@@ -3,15 +3,9 @@
 A path draws one `Band` of them, and keeps it in the workspace.
 """
 
+from raytrace.kernels.bsdf.layout import SHORT, TINTS_COLOR, Material, SpectrumBinding
 from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, item, macro, ti, vector
-from raytrace.kernels.layout import (
-    BANDS,
-    SHORT,
-    TINTS_COLOR,
-    Band,
-    Material,
-    SpectrumBinding,
-)
+from raytrace.kernels.layout import BANDS, Band
 from raytrace.kernels.records import put, real_at
 from raytrace.kernels.vectors import apply, as_bits, clamp, fmax
 from raytrace.scene.surface import IOR_RANGE

@@ -1,12 +1,7 @@
 """Texture lookup."""
 
 from raytrace.kernels.language import Expr, Ref, Vec2, Vec3, Vec4, bind, f32, func, i32, macro, ti, vector
-from raytrace.kernels.layout import (
-    CLAMP,
-    MIRRORED,
-    Settings,
-    Texture,
-)
+from raytrace.kernels.layout import CLAMP, MIRRORED, Settings, Texture
 from raytrace.kernels.records import real_at
 from raytrace.kernels.vectors import TINY, apply, clamp, fmax, parts
 

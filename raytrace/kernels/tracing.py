@@ -1,5 +1,6 @@
 """The body of the kernel in `film`: each worker's paths, and their way to the film."""
 
+from raytrace.kernels.bsdf.layout import CATCHER
 from raytrace.kernels.camera import camera_ray, pixel_number
 from raytrace.kernels.film import DROPPED, NEXT_RUN
 from raytrace.kernels.guiding.layout import IDLE, guide_of
@@ -7,8 +8,7 @@ from raytrace.kernels.guiding.lessons import enrol
 from raytrace.kernels.integrators.local.pixel import shade
 from raytrace.kernels.integrators.path import trace_path
 from raytrace.kernels.integrators.simple import walk
-from raytrace.kernels.language import Expr, Ref, Vec3, Vec4, f32, func, i32, macro, ti, zeroed
-from raytrace.kernels.layout import CATCHER
+from raytrace.kernels.language import Expr, Ref, Vec3, Vec4, Vec8, f32, func, i32, macro, ti, zeroed
 from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.plan import (
     TILE_PIXELS,
@@ -16,6 +16,7 @@ from raytrace.kernels.plan import (
     is_trading,
     paths_of,
     pixel_of,
+    tile_and_place,
     turns_of,
     weight_of,
 )
@@ -30,7 +31,6 @@ from raytrace.kernels.vectors import is_finite, largest
 from raytrace.kernels.workspace import Workspace
 
 _RUN_LENGTH = 16
-_Row = ti.types.vector(8, f32)
 
 
 @func
@@ -119,7 +119,7 @@ def _trace(scene: Ref, work: Ref, plan: Ref, film: Ref, counters: Ref, group: Re
             value, direct, bare = _follow_twice(scene, work, sampler, pupil, column, row, address)
             if work.is_bare and is_finite(value) and is_finite(bare):
                 caught = _on_sheet(scene, pixel, 1 + scene.split)
-                film[caught] = film[caught] + weight * _Row(value.xyz, 1.0, bare, 0.0)
+                film[caught] = film[caught] + weight * Vec8(value.xyz, 1.0, bare, 0.0)
                 behind = _behind(scene, work, sampler, column, row)
                 _add(film, _on_sheet(scene, caught, 1), Vec4(behind, 0.0), weight)
         else:
@@ -155,10 +155,11 @@ def work_on_cpu(scene: Ref, plan: Ref, film: Ref, counters: Ref, launch: Ref, wo
     work, length = zeroed(Workspace), ti.select(is_trading(scene, plan), TILE_PIXELS, _RUN_LENGTH)
     start = launch.first_tile * TILE_PIXELS + worker * length
     while start < launch.end_tile * TILE_PIXELS:
-        for turn in range(turns_of(plan, launch, start >> 8)):
-            group = group_of(plan, launch, start >> 8, turn)
+        tile, first = tile_and_place(start)
+        for turn in range(turns_of(plan, launch, tile)):
+            group = group_of(plan, launch, tile, turn)
             group.number = worker
-            for place in range(start & 255, (start & 255) + length):
+            for place in range(first, first + length):
                 _trace(scene, work, plan, film, counters, group, place, worker)
             if is_trading(scene, plan):
                 weigh(scene, worker)
@@ -179,12 +180,13 @@ def work_on_gpu(
     """
     work, position = zeroed(Workspace), launch.first_tile * TILE_PIXELS + worker
     while position < launch.end_tile * TILE_PIXELS:
-        for turn in range(turns_of(plan, launch, position >> 8)):
-            group, place = group_of(plan, launch, position >> 8, turn), position & 255
+        tile, place = tile_and_place(position)
+        for turn in range(turns_of(plan, launch, tile)):
+            group = group_of(plan, launch, tile, turn)
             if ti.static(stage == 0):
                 _trace(scene, work, plan, film, counters, group, place, worker)
             elif ti.static(stage == 1):
-                if turn & 255 == place:
+                if turn & (TILE_PIXELS - 1) == place:
                     weigh(scene, group.number)
             elif ti.static(stage == 2):
                 offer(scene, work, plan, group.number, place)

@@ -9,6 +9,8 @@ from raytrace.kernels.language import Expr, bind, f32, i32, item, macro, ti, vec
 
 PI = math.pi
 TINY = 1e-30
+BELOW_ONE = 0.99999994
+"""The last float32 before it, for a random number that is used again."""
 FAR = 1e30
 """Stands for infinity, which a GPU's compiler may assume away."""
 

@@ -2,9 +2,11 @@
 
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from raytrace.kernels.bsdf.layout import MATERIAL_WORDS
+from raytrace.kernels.geometry.layout import STACK_SIZE
 from raytrace.kernels.guiding.layout import MOST_CLUSTERS, MOST_STOPS
 from raytrace.kernels.language import Bool, Vec3, f32, i32, struct, ti
-from raytrace.kernels.layout import MATERIAL_WORDS, STACK_SIZE, WIDTH
+from raytrace.kernels.layout import WIDTH
 
 if TYPE_CHECKING:
     _Stack: TypeAlias = Any

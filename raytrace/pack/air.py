@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from raytrace.kernels import layout
+from raytrace.kernels.bsdf.layout import HOLDS_MEDIUM
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.camera import camera_motion
-from raytrace.pack.geometry import Geometry, mesh_box
+from raytrace.pack.extents import Extents
+from raytrace.pack.geometry import Geometry
 from raytrace.pack.motion import Shutter
 from raytrace.pack.placements import Placement
 from raytrace.pack.recipes import flags_of
@@ -52,11 +54,11 @@ def _ray_starts(description: Description, shutter: Shutter) -> Doubles:
     return np.array([eyes.min(0) - reach, eyes.max(0) + reach])
 
 
-def _may_hold(placement: Placement, box: Doubles) -> bool:
+def _may_hold(placement: Placement, box: Doubles, extents: Extents) -> bool:
     materials = [finish.material for finish in placement.materials]
-    if not any(isinstance(each, Mix) or flags_of(each) & layout.HOLDS_MEDIUM for each in materials):
+    if not any(isinstance(each, Mix) or flags_of(each) & HOLDS_MEDIUM for each in materials):
         return False
-    centre, half = mesh_box(placement.mesh) if placement.mesh else (np.zeros(3), np.ones(3))
+    centre, half = extents.box(placement.mesh)
     matrices = placement.motion.matrices
     centres, halves = matrices[..., :3] @ centre + matrices[..., 3], np.abs(matrices[..., :3]) @ (half * 1.0002)
     return bool(((centres - halves).min(0) <= box[1]).all() and ((centres + halves).max(0) >= box[0]).all())
@@ -73,6 +75,7 @@ def media_fields(
 ) -> dict[str, Any]:
     """Of the settings. `lamps` are their positions, if distant lights must be let in by giving the air an end."""
     fog, starts, box = description.fog, _ray_starts(description, shutter), _EVERYWHERE
+    extents = Extents()
     if fog and fog.bounds:
         box = np.sort(fog.bounds, axis=0) - geometry.origin
     elif lamps is not None:
@@ -83,5 +86,5 @@ def media_fields(
         "air": _air(fog, store, spectra) if fog and fog.type == "medium" else 0,
         "air_low": box[0],
         "air_high": box[1],
-        "may_start_inside": any(_may_hold(each, starts) for each in placements),
+        "may_start_inside": any(_may_hold(each, starts, extents) for each in placements),
     }

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import (
+from raytrace.kernels.geometry.layout import (
     LANE_BITS_ROW,
     LANE_NUMBERS_ROW,
     LEAF_SHIFT,
@@ -18,8 +18,8 @@ from raytrace.kernels.layout import (
     STACK_SIZE,
     TO_LEAF,
     TO_NODE,
-    WIDTH,
 )
+from raytrace.kernels.layout import WIDTH
 from raytrace.memory import Same, is_remembering, remembered
 from raytrace.pack.leaves import Branch, Soup, blank_leaves, fill_leaves, filled_leaves
 from raytrace.pack.store import Store, aligned_zeros

@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.errors import InputError
-from raytrace.kernels.layout import AREA_LIGHT, DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon, Stretch
+from raytrace.kernels.bsdf.layout import AREA_LIGHT
+from raytrace.kernels.geometry.layout import DISK, LINK_SHIFT, MESH, SPHERE, TO_INSTANCE, Instance, Polygon, Stretch
 from raytrace.memory import remembered
 from raytrace.pack.bvh import Bvh
+from raytrace.pack.extents import Extents
 from raytrace.pack.leaves import Branch, Soup
 from raytrace.pack.materials import MaterialPacker, PackedMaterial
 from raytrace.pack.motion import Motion, frame_fields
@@ -24,7 +25,6 @@ from raytrace.scene.transforms import Doubles, affine
 
 # Copies of a mesh this small cost about as much memory as instances of it, and trace faster.
 _TINY_MESH = 12
-_MOST_REACH = 1e18
 _LARGE_SCENE = 10_000
 """From so many triangles on, area lights have a tree of their own, so that a batch can move them and keep the rest."""
 
@@ -51,40 +51,6 @@ class Geometry:
     """Corners of the boxes of all objects, wherever they move."""
     first_owners: list[int]
     """For each placement, what `owner_of` gives for its first part."""
-
-
-def mesh_box(mesh: Mesh) -> tuple[Doubles, Doubles]:
-    """Centre and half size, over all its poses."""
-
-    def measure() -> tuple[Doubles, Doubles]:
-        poses = [pose.positions for _, pose in mesh.poses] or [mesh.positions]
-        low, high = (
-            end([[end(axis) for axis in each.T] for each in poses], 0).astype(float) for end in (np.min, np.max)
-        )
-        return (low + high) / 2, (high - low) / 2
-
-    return remembered(("box", mesh), measure)
-
-
-def _check_reach(placements: list[Placement], boxes: dict[Mesh, tuple[Doubles, Doubles]]) -> None:
-    """Sizes and scales that are each in range can multiply to one that float32 cannot square."""
-    reaches = {mesh: float((np.abs(centre) + half).max()) for mesh, (centre, half) in boxes.items()}
-    for each in placements:
-        reach = np.abs(each.motion.matrices[..., :3]).max() * (reaches[each.mesh] if each.mesh else 1)
-        if reach > _MOST_REACH:
-            cause = f"reaches {reach:.3g} m from its middle once it is scaled, and the most is {_MOST_REACH:g}"
-            raise InputError(each.materials[0].scene.source, each.label, cause)
-
-
-def _choose_origin(placements: list[Placement], boxes: dict[Mesh, tuple[Doubles, Doubles]]) -> Doubles:
-    """A median of the objects' centres in which small ones count most, since they need the precision."""
-    centres, weights = [], []
-    for placement in placements:
-        centre, half = boxes[placement.mesh] if placement.mesh else (np.zeros(3), np.ones(3))
-        matrix = placement.motion.middle
-        centres.append(matrix[:, :3] @ centre + matrix[:, 3])
-        weights.append(((np.abs(matrix[:, :3]) @ half).max() + 1e-30) ** -0.5)
-    return np.quantile(centres, 0.5, axis=0, weights=np.array(weights), method="inverted_cdf")
 
 
 def _swept_box(instance: PackedInstance) -> tuple[Doubles, Doubles]:
@@ -171,11 +137,11 @@ def pack_geometry(
     placements: list[Placement], fallback_origin: Doubles, store: Store, materials: MaterialPacker, bvh: Bvh
 ) -> Geometry:
     uses = Counter(placement.mesh for placement in placements if placement.mesh)
-    boxes, is_large = {mesh: mesh_box(mesh) for mesh in uses}, sum(len(each.triangles) for each in uses) >= _LARGE_SCENE
-    _check_reach(placements, boxes)
+    extents, is_large = Extents(), sum(len(each.triangles) for each in uses) >= _LARGE_SCENE
+    extents.check_reach(placements)
     is_apart = [is_large and each.materials[0].role == AREA_LIGHT for each in placements]
     anchors = [each for each, apart in zip(placements, is_apart, strict=True) if not apart]
-    origin = _choose_origin(anchors, boxes) if anchors else fallback_origin
+    origin = extents.origin(anchors) if anchors else fallback_origin
 
     packer, instances, world_materials = _Packer(store, bvh), list[PackedInstance](), list[PackedMaterial]()
     owners, first_parts, groups = [], {}, (list[_Recipe](), list[_Recipe]())
@@ -190,7 +156,7 @@ def pack_geometry(
             first_parts[index] = len(world_materials)
             world_materials += used
         else:
-            centre = boxes[mesh][0]
+            centre, _ = extents.box(mesh)
             branches = packer.shared(
                 _Recipe(mesh, placement.crease_angle, affine(np.eye(3), -centre).tobytes(), *looks)
             )

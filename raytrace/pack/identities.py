@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import CATCHER, HOLDOUT
+from raytrace.kernels.bsdf.layout import CATCHER, HOLDOUT
 from raytrace.pack.placements import Placement
 from raytrace.scene.description import Description
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raytrace.kernels import layout
+from raytrace.kernels.lights import layout
 from raytrace.kernels.records import Record
 from raytrace.memory import Same, remembered
 from raytrace.pack.distributions import probe_cdfs, probe_weights
@@ -118,7 +118,7 @@ def _environment(light: EnvironmentLight, scene: Scene, store: Store, textures: 
         # Never sampled: nothing follows a uniform sky better than a surface's own scattering does.
         return Lamp(layout.DistantLight, layout.UNIFORM_LIGHT, {"luminance": luminance * pixels[0, 0]}, 0.0, True)
     light_in_all, row_cdf, column_cdfs = tables
-    fields = {"luminance": luminance, "texture": store.add(layout.Texture, **textures.probe(pixels))}
+    fields = {"luminance": luminance, "texture": textures.add_probe(pixels)}
     fields |= {"cells": (column_cdfs.shape[1] - 1, len(column_cdfs))}
     fields |= {"row_cdf": store.add_floats(row_cdf), "column_cdfs": store.add_floats(column_cdfs)}
     return Lamp(layout.ProbeLight, layout.PROBE_LIGHT, fields, light_in_all * luminance.mean(), True)

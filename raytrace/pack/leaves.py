@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import LEAF_ROWS, WIDTH, Triangle
+from raytrace.kernels.geometry.layout import LEAF_ROWS, Triangle
+from raytrace.kernels.layout import WIDTH
 from raytrace.pack.store import aligned_zeros
 
 _CHUNK = 2**14

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raytrace.kernels import layout
+from raytrace.kernels.bsdf.layout import EMITS_BACK, FLIPPED
+from raytrace.kernels.layout import Frame
+from raytrace.kernels.lights import layout
 from raytrace.kernels.records import Record
-from raytrace.memory import remembered
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.clusters import Candidates, pack_clusters
+from raytrace.pack.emitters import emitters_of
 from raytrace.pack.geometry import Geometry, PackedInstance
 from raytrace.pack.lamps import ambient_lamp, lamp_of
-from raytrace.pack.leaves import Branch
 from raytrace.pack.links import Links
 from raytrace.pack.motion import Motion, Shutter, frame_fields, motion_of
 from raytrace.pack.placements import lights_of
@@ -21,26 +22,10 @@ from raytrace.pack.textures import TexturePacker
 from raytrace.scene import animation
 from raytrace.scene.description import Scene
 from raytrace.scene.lights import AmbientLight, AreaLight, EnvironmentLight, Light
-from raytrace.scene.transforms import Doubles, unit
+from raytrace.scene.transforms import Doubles
 
 _EVERYWHERE = np.outer([-1e19, 1e19], np.ones(3))
 _LOCAL_KEYS = {"attenuation": (0, 0, 1), "ambient": 0, "diffuse": 1, "specular": 1}
-
-
-def _areas(edges: Doubles) -> Doubles:
-    return np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1) / 2
-
-
-def _glowing(branch: Branch, glows: NDArray[np.bool_]) -> tuple[NDArray[Any], ...]:
-    """The slots of the triangles whose part glows, their parts, and their corners."""
-
-    def find() -> tuple[NDArray[Any], ...]:
-        parts = branch.soup.parts[branch.members] & layout.PART_BITS
-        slots = np.flatnonzero(glows[parts] & (branch.members >= 0))
-        corners = branch.soup.positions[branch.soup.triangles[branch.members[slots]]].astype(float)
-        return branch.first_slot + slots, parts[slots], corners
-
-    return remembered(("glowing", branch, glows.tobytes()), find)
 
 
 class LightPacker:
@@ -114,52 +99,19 @@ class LightPacker:
         transform = animation.placed if isinstance(light, EnvironmentLight) else animation.aimed
         motion = motion_of(light, transform, self._shutter)
         motion = (motion.inside(outer).unstretched() if outer else motion).relative_to(self._origin)
-        return self._store.add(layout.Frame, **frame_fields(self._store, motion)), motion.middle.T[[3, 2]].ravel()
+        return self._store.add(Frame, **frame_fields(self._store, motion)), motion.middle.T[[3, 2]].ravel()
 
     def _add_emitters(self, instance: PackedInstance) -> None:
         exitances = np.array([material.exitance for material in instance.materials])
-        linear, translation, branches = instance.motion.middle[:, :3], instance.motion.middle[:, 3], instance.branches
-        record: type[Record] = layout.SurfaceLight
-        kind, fields = layout.SHAPE_LIGHT, {}
-        first_slot = branches[0].first_slot if branches else 0
-        if branches:
-            slots, parts, own = map(
-                np.concatenate, zip(*(_glowing(each, exitances > 0) for each in branches), strict=True)
-            )
-            edges = own[:, 1:] - own[:, :1]
-            corners = own @ linear.T + translation
-            areas, reach = _areas(edges @ linear.T), np.abs(corners).max((1, 2))
-            record, kind = layout.TriangleLight, layout.TRIANGLE_LIGHT
-            fields = {"corner": own[:, 0], "edges": edges, "area": _areas(edges)}
-            fields["normal"] = unit(np.cross(edges[:, 0], edges[:, 1]))
-            places = np.column_stack(
-                [own.mean(1) @ linear.T + translation, unit(fields["normal"] @ np.linalg.inv(linear))]
-            )
-            # The two halves of a quad stay together.
-            sizes = np.bincount(parts)[parts, None]
-            middles = np.array([np.bincount(parts, column) for column in places.T]).T[parts] / sizes
-            places = np.column_stack(
-                [np.where(sizes <= 2, middles, places), areas * np.where(sizes[:, 0] <= 2, 0.6, 0.3)]
-            )
-        else:
-            slots, parts = np.zeros(1, int), np.zeros(1, int)
-            x, y, z = np.linalg.norm(linear, axis=0)
-            areas = np.pi * (x * y if instance.shape == layout.DISK else 4 * (x * y + y * z + z * x) / 3)
-            corners = translation + np.outer([-1, 1], np.abs(linear).sum(1))
-            reach = np.abs(translation).max() + max(x, y, z)
-            places = np.concatenate(
-                [translation, unit(linear[:, 2]) * (instance.shape == layout.DISK), [max(x, y, z) ** 2]]
-            )[None]
-            is_round = instance.shape == layout.SPHERE and np.allclose(linear.T @ linear / x**2, np.eye(3), 0, 1e-7)
-            if is_round and not instance.motion.moves and not instance.materials[0].flags & layout.NEEDS_UV:
-                record, kind, fields = layout.BallLight, layout.BALL_LIGHT, {"centre": translation, "radius": x}
-        flags = np.array([material.flags for material in instance.materials])[parts, None]
-        places[:, 3:6] *= np.where(flags & layout.EMITS_BACK, 0, np.where(flags & layout.FLIPPED, -1, 1))
-        self._lamp_corners.append(_EVERYWHERE if instance.motion.moves else corners.reshape(-1, 3))
-        materials = np.array([material.address for material in instance.materials])[parts]
-        fields |= {"frame": instance.address, "slot": slots, "material": materials, "slack": 2e-6 * reach}
+        found, branches = emitters_of(instance, exitances > 0), instance.branches
+        flags, materials = np.array([(each.flags, each.address) for each in instance.materials])[found.parts].T
+        found.places[:, 3:6] *= np.where(flags & EMITS_BACK, 0, np.where(flags & FLIPPED, -1, 1))[:, None]
+        self._lamp_corners.append(_EVERYWHERE if instance.motion.moves else found.corners)
+        fields = {"frame": instance.address, "slot": found.slots, "material": materials, "slack": 2e-6 * found.reach}
+        weights, first_slot = found.areas * exitances[found.parts], branches[0].first_slot if branches else 0
+        addresses = self._add(found.record, found.kind, weights, True, found.places, **found.fields | fields)
         by_slot = np.zeros(sum(len(each.members) for each in branches) or 1, np.int32)
-        by_slot[slots - first_slot] = self._add(record, kind, areas * exitances[parts], True, places, **fields)
+        by_slot[found.slots - first_slot] = addresses
         instance.record["has_lights"], instance.record["lights"] = 1, self._store.add_ints(by_slot) - first_slot
 
     def _lamp_box(self, are_all_sampled: bool) -> Doubles:

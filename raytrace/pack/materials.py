@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from raytrace.kernels import layout
+from raytrace.kernels.bsdf import layout
+from raytrace.kernels.geometry.layout import OF_GLASS, ON_TOP
 from raytrace.pack.bands import SpectrumPacker
 from raytrace.pack.links import Links
 from raytrace.pack.measured import pack_measured
@@ -100,7 +101,7 @@ def _mixed(mix: Mix, scene: Scene) -> list[Material]:
 def _rank(material: Material, flags: int) -> int:
     # A floor that coincides with the bottom of a box of smoke must come first, or its light would start outside.
     is_on_top = flags & layout.EMITS or flags & (layout.SEE_THROUGH | layout.BOUNDARY) == layout.SEE_THROUGH
-    return layout.ON_TOP * bool(is_on_top) | layout.OF_GLASS * has_inside(material)
+    return ON_TOP * bool(is_on_top) | OF_GLASS * has_inside(material)
 
 
 class MaterialPacker:
@@ -165,7 +166,7 @@ class MaterialPacker:
                 own = (use for owner, key, use in _OWN_USES if key == name and isinstance(material, owner))
                 use = next(own, _USES.get(name, _FRACTION))
                 lookup = self._textures.lookup(value, use, assets)
-                texture = self._store.add(layout.Texture, **lookup.fields)
+                texture = self._textures.add(lookup.fields)
                 bindings.append((texture, getattr(layout.Material, name).offset, use.size, value.uv_set))
                 # A sparse look at the picture may miss its only bright texels.
                 fields[name] = np.maximum(lookup.mean[: use.size], 1e-6)
@@ -203,6 +204,6 @@ class MaterialPacker:
         for index, (axis, side) in enumerate([(0, -0.5), (0, 0.5), (1, -0.5), (1, 0.5)]):
             shifted = texel_from_uv.copy()
             shifted[:, 2] += texel_from_uv[:, axis] * spans[axis] * side
-            texture = self._store.add(layout.Texture, **fields | {"texel_from_uv": shifted})
+            texture = self._textures.add(fields | {"texel_from_uv": shifted})
             bindings.append((texture, layout.Material.heights.offset + index, 1, bump.uv_set))
         return spans

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import MeasuredTable
+from raytrace.kernels.bsdf.layout import MeasuredTable
 from raytrace.memory import Same, remembered
 from raytrace.pack.distributions import cumulative
 from raytrace.pack.store import Store

@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from raytrace.kernels.layout import AREA_LIGHT, CATCHER, CYLINDER, DEFORMS, DISK, HOLDOUT, MESH, SPHERE
+from raytrace.kernels.bsdf.layout import AREA_LIGHT, CATCHER, DEFORMS, HOLDOUT
+from raytrace.kernels.geometry.layout import CYLINDER, DISK, MESH, SPHERE
 from raytrace.pack import tessellation
 from raytrace.pack.camera import camera_motion
 from raytrace.pack.materials import Finish

@@ -1,6 +1,6 @@
 """What each kind of material asks of the kernels: its kind, its values and its flags."""
 
-from raytrace.kernels import layout
+from raytrace.kernels.bsdf import layout
 from raytrace.scene.classic_materials import (
     AshikhminShirley,
     Classic,

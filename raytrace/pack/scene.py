@@ -7,7 +7,9 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raytrace.kernels.layout import CATCHER, DEFORMS, HOLDOUT, GoniometricLight, MotionKey, Settings
+from raytrace.kernels.bsdf.layout import CATCHER, DEFORMS, HOLDOUT
+from raytrace.kernels.layout import MotionKey, Settings
+from raytrace.kernels.lights.layout import GoniometricLight
 from raytrace.kernels.sampler import LANE_MULTIPLIERS
 from raytrace.kernels.scene_view import Arrays, Features
 from raytrace.pack.air import haze_fields, media_fields
@@ -28,7 +30,7 @@ from raytrace.pack.recipes import BLACK, recipe
 from raytrace.pack.sobol_search import sobol_table
 from raytrace.pack.store import Store
 from raytrace.pack.textures import TexturePacker, byte_values
-from raytrace.scene.description import Scene
+from raytrace.scene.description import Description, Scene
 from raytrace.scene.lights import AreaLight
 from raytrace.scene.transforms import Doubles
 from raytrace.scene.views import view_of
@@ -72,10 +74,39 @@ def _glows(scene: Scene, shutter: Shutter, placements: list[Placement]) -> Itera
     yield from (glow for each in materials.values() if (glow := recipe(each)[1]["emission"]) != BLACK)
 
 
+def _features(
+    description: Description,
+    store: Store,
+    materials: MaterialPacker,
+    has_tricks: bool,
+    has_media: bool,
+    has_instances: bool,
+) -> Features:
+    """Tricks are linked lights, ambient ones and depth fog."""
+    render, deforms = description.render, bool(materials.roles & DEFORMS)
+    is_local = render.integrator == "local"
+    needs_general = {
+        "motion": deforms or store.holds(MotionKey),
+        "simple": render.integrator == "simple",
+        "classic": is_local or has_tricks or materials.has_classic or store.holds(GoniometricLight),
+        "media": has_media,
+        "spectral": render.spectral and not is_local,
+        "local": is_local,
+        "mattes": bool(materials.roles & (HOLDOUT | CATCHER)),
+        "deforms": deforms,
+    }
+    return Features(
+        general=any(needs_general.values()) or has_instances or not materials.are_all_plain,
+        independent=render.sampler == "independent",
+        split=description.image.splits_light or bool(render.clamp and not is_local),
+        **needs_general,
+    )
+
+
 def pack_scene(scene: Scene, workers: int) -> PackedScene:
     camera, image, render = scene.description.camera, scene.description.image, scene.description.render
     shutter = render.time + camera.shutter[0], render.time + camera.shutter[1]
-    store, textures, bvh, view = Store(), TexturePacker(), Bvh(workers), view_of(scene.description)
+    store, bvh, view = Store(), Bvh(workers), view_of(scene.description)
     _, settings = store.reserve(
         Settings,
         **view_fields(view),
@@ -96,7 +127,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     placements = placements_of(scene, shutter)
     fog, is_local = scene.description.fog, render.integrator == "local"
     spectra = SpectrumPacker(store, render.spectral and not is_local, _glows(scene, shutter, placements))
-    links = Links(scene.description, store)
+    links, textures = Links(scene.description, store), TexturePacker(store)
     materials = MaterialPacker(store, textures, spectra, links)
     geometry = pack_geometry(placements, np.array(camera.posed.position), store, materials, bvh)
     lights = LightPacker(scene, shutter, geometry, store, textures, spectra, links)
@@ -119,26 +150,10 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
         np.zeros(2, np.int32),
         np.zeros(1, np.int32),
     )
-    deforms = bool(materials.roles & DEFORMS)
-    is_simple, moves = render.integrator == "simple", deforms or store.holds(MotionKey)
     has_tricks = links.are_used or fields["ambient_count"] > 0 or "has_haze" in fields
-    is_classic = is_local or has_tricks or materials.has_classic or store.holds(GoniometricLight)
-    is_spectral, is_plain = spectra.bands != 0, len(geometry.instances) == 1 and materials.are_all_plain
-    has_mattes = bool(materials.roles & (HOLDOUT | CATCHER))
-    features = Features(
-        general=moves or is_simple or is_classic or has_media or is_spectral or has_mattes or not is_plain,
-        motion=moves,
-        simple=is_simple,
-        classic=is_classic,
-        independent=render.sampler == "independent",
-        media=has_media,
-        spectral=is_spectral,
-        local=is_local,
-        split=image.splits_light or bool(render.clamp and not is_local),
-        mattes=has_mattes,
-        deforms=deforms,
-    )
-    may_trade, has_holdouts = not (moves or has_air or materials.roles & CATCHER), bool(materials.roles & HOLDOUT)
+    features = _features(scene.description, store, materials, has_tricks, has_media, len(geometry.instances) > 1)
+    may_trade = not (features.motion or has_air or materials.roles & CATCHER)
+    has_holdouts = bool(materials.roles & HOLDOUT)
     identities = cache(partial(identities_of, scene.description, placements, geometry.first_owners))
     triangles = sum(len(each.mesh.triangles) for each in placements if each.mesh)
     glows = np.reshape(sorted(materials.glows), (-1, 3))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.kernels.layout import FLAT, FULL, FullVertex, Vertex
+from raytrace.kernels.geometry.layout import FLAT, FULL, FullVertex, Vertex
 from raytrace.pack.leaves import Soup
 from raytrace.pack.vertices import ShadingVertices
 from raytrace.scene.assets import Mesh

@@ -12,11 +12,12 @@ from raytrace.kernels import layout
 from raytrace.memory import Same, remembered
 from raytrace.pack.store import Store
 from raytrace.scene.assets import Assets
+from raytrace.scene.blackbody import LUMINANCE
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
 from raytrace.scene.transforms import Doubles, rotation
 
 _WRAPS = {"repeat": layout.REPEAT, "clamp": layout.CLAMP, "mirror": layout.MIRRORED}
-_CHANNELS = dict(zip("rgba", np.eye(4), strict=True)) | {"luminance": np.array([0.2126, 0.7152, 0.0722, 0])}
+_CHANNELS = dict(zip("rgba", np.eye(4), strict=True)) | {"luminance": np.array([*LUMINANCE, 0])}
 _AS_STORED = {"value_from_rgba": np.eye(3, 4), "bias": 0.0, "exponent": 1.0}
 _UNBOUNDED = 3e38
 
@@ -87,8 +88,8 @@ def _value_fields(texture: ImageTexture, use: Use, has_alpha: bool) -> dict[str,
 
 
 class TexturePacker:
-    def __init__(self) -> None:
-        self.texels = Store()
+    def __init__(self, records: Store) -> None:
+        self._records, self.texels = records, Store()
         self._stored: dict[tuple[int, bool], tuple[dict[str, Any], NDArray[Any]]] = {}
 
     def _store(self, pixels: NDArray[Any], is_srgb: bool) -> dict[str, Any]:
@@ -124,8 +125,11 @@ class TexturePacker:
         with np.errstate(over="ignore"):
             return Lookup(fields, (mean.clip(0) ** fields["exponent"]).clip(use.low, use.high))
 
-    def probe(self, pixels: NDArray[np.float32]) -> dict[str, Any]:
+    def add(self, fields: dict[str, Any]) -> int:
+        return self._records.add(layout.Texture, **fields)
+
+    def add_probe(self, pixels: NDArray[np.float32]) -> int:
         """V runs down the picture. It wraps in longitude alone."""
         height, width = pixels.shape[:2]
         fields = {"wrap": (layout.REPEAT, layout.CLAMP), "high": _UNBOUNDED} | _AS_STORED
-        return fields | self._store(pixels, False) | {"texel_from_uv": [[width, 0, 0], [0, height, 0]]}
+        return self.add(fields | self._store(pixels, False) | {"texel_from_uv": [[width, 0, 0], [0, height, 0]]})

@@ -14,14 +14,12 @@ from raytrace.kernels.plan import EVEN_RATE
 from raytrace.kernels.scene_view import Features
 from raytrace.pack.store import aligned_zeros
 from raytrace.rendering.catcher import with_shadows
+from raytrace.rendering.fireflies import keep_small_lamps, settled_picture
 from raytrace.rendering.state import Resumable, State
 from raytrace.rendering.strata import Floats, Strata, spread_about
 
 BANK_EVERY = 1024
 """After so many samples the device's float32 sums move to float64, before they grow too large to add to."""
-_LONE_PATH = 0.2
-_RING = ((1, 2), (3, 2), (2, 1), (2, 3), (0, 0), (0, 4), (4, 0), (4, 4))
-"""Of a square of five pixels. The corners are beyond most of what path reuse spreads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,28 +29,6 @@ class _Stage:
     sums: Floats
     variances: Floats
     """Of those sums: a row each for R, G and B."""
-
-
-def _settled(padded: Floats, leeway: Floats) -> Floats:
-    """A guess at the converged picture. Measured against itself, no firefly would count for more than 1.
-
-    A pixel moves down towards those around it by at most `leeway`, which is what its brightest path could add.
-    """
-    _, height, width = padded[:, 2:-2, 2:-2].shape
-    own, *ring = (padded[:, row : row + height, column : column + width] for row, column in ((2, 2), *_RING))
-    return np.clip(sum(ring) / len(ring), own - leeway.reshape(own.shape), own).reshape(3, -1)
-
-
-def _keep_small_lamps(settled: Floats, means: Floats, paths: Floats, glows: Floats) -> None:
-    """A lamp within one pixel that one path has met is no firefly, and is known by having just the lamp's colour."""
-    if len(glows) and len(spots := np.flatnonzero(settled.max(0) < _LONE_PATH * means.max(0))):
-        brightest = ((means - settled)[:, spots] * paths[spots]).T
-        levels = glows.sum(1)
-        nearest = glows[np.argsort(levels)][
-            np.searchsorted(np.sort(levels), 0.97 * brightest.sum(1)).clip(0, len(glows) - 1)
-        ]
-        lamps = spots[np.abs(brightest - nearest).sum(1) < 0.05 * nearest.sum(1)]
-        settled[:, lamps] = means[:, lamps]
 
 
 class Film(Resumable):
@@ -155,8 +131,8 @@ class Film(Resumable):
                 band = slice(rows.start * width, rows.stop * width)
                 sums, mean, weights = totals[band].T.astype(np.float32, "C"), means[:, band], self._weights[band]
                 counts, spread = np.maximum(sums[COUNT], 1e-9), weights * spread_about(sums, mean)
-                settled = _settled(padded[:, rows.start : rows.stop + 4], np.sqrt(bessel * spread) / counts)
-                _keep_small_lamps(settled, mean, counts / weights, self._glows)
+                settled = settled_picture(padded[:, rows.start : rows.stop + 4], np.sqrt(bessel * spread) / counts)
+                keep_small_lamps(settled, mean, counts / weights, self._glows)
                 scales[:, band] = np.fmax(1 / (3 * counts**2 * (settled**2 + DARK)), 0)
                 if totals is not current:
                     spread = weights * spread_about(current[band].T.astype(np.float32, "C"), mean)

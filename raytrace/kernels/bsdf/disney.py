@@ -4,8 +4,8 @@ from raytrace.kernels.bsdf import clearcoat, conservation, ggx
 from raytrace.kernels.bsdf.albedo import albedos_towards
 from raytrace.kernels.bsdf.clearcoat import Clearcoat
 from raytrace.kernels.bsdf.fresnel import schlick_weight
+from raytrace.kernels.bsdf.layout import CONSERVING
 from raytrace.kernels.language import Expr, Ref, Vec2, Vec3, func, macro, ti, vector
-from raytrace.kernels.layout import CONSERVING
 from raytrace.kernels.vectors import TINY, dot, fmax, fmin, mean, mix, square
 
 

@@ -25,6 +25,12 @@ def dielectric_fresnel(cosine: Expr, eta: Expr) -> Expr:
 
 
 @macro
+def head_on_fresnel(eta: Expr, k: Expr) -> Expr:
+    eta, k = bind(eta), bind(k)
+    return (square(eta - 1.0) + k * k) / (square(eta + 1.0) + k * k)
+
+
+@macro
 def conductor_fresnel(cosine: Expr, eta: Expr, k: Expr) -> Expr:
     """Exact, for the complex index eta + ik (Born and Wolf)."""
     cosine, eta, k = bind(cosine), bind(eta), bind(k)

@@ -6,10 +6,10 @@ from raytrace.kernels.bsdf.clearcoat import Clearcoat
 from raytrace.kernels.bsdf.conservation import Conservation
 from raytrace.kernels.bsdf.dielectric import Dielectric
 from raytrace.kernels.bsdf.facets import Facets
+from raytrace.kernels.bsdf.layout import BURLEY, CONSERVING, LAMBERT, PLASTIC
 from raytrace.kernels.bsdf.specular import Specular
 from raytrace.kernels.guiding.cells import steer, steering_density
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, struct, ti, zeroed
-from raytrace.kernels.layout import BURLEY, CONSERVING, LAMBERT, PLASTIC
 from raytrace.kernels.vectors import dot, mix, normalize, reflect
 
 

@@ -6,10 +6,7 @@ from raytrace.kernels.bsdf.classic.models import is_classic, prepare
 from raytrace.kernels.bsdf.dielectric import Dielectric
 from raytrace.kernels.bsdf.disney import make_disney
 from raytrace.kernels.bsdf.facets import Facets
-from raytrace.kernels.bsdf.mixture import Bsdf, Chances
-from raytrace.kernels.bsdf.specular import OF_CONDUCTOR, OF_DIELECTRIC, SCHLICK_ALONE
-from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, f32, func, macro, ti, zeroed
-from raytrace.kernels.layout import (
+from raytrace.kernels.bsdf.layout import (
     BECKMANN,
     CONDUCTOR,
     GLASS,
@@ -21,6 +18,9 @@ from raytrace.kernels.layout import (
     SUBSURFACE,
     THIN,
 )
+from raytrace.kernels.bsdf.mixture import Bsdf, Chances
+from raytrace.kernels.bsdf.specular import OF_CONDUCTOR, OF_DIELECTRIC, SCHLICK_ALONE
+from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, f32, func, macro, ti, zeroed
 from raytrace.kernels.vectors import TINY, fmax, fmin, mean, mix, root, square
 
 _LEAST_DIFFUSE = 0.15

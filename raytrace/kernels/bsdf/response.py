@@ -2,11 +2,11 @@
 
 from raytrace.kernels.bsdf import dielectric, diffuse, mixture
 from raytrace.kernels.bsdf.classic import models
+from raytrace.kernels.bsdf.layout import SHORT, SUBSURFACE
 from raytrace.kernels.bsdf.recipes import make_bsdf
 from raytrace.kernels.bsdf.sketch import Sketch, sketch_of
 from raytrace.kernels.guiding.cells import steer, steering_density
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, f32, func, i32, macro, struct, ti, zeroed
-from raytrace.kernels.layout import SHORT, SUBSURFACE
 from raytrace.kernels.vectors import PI, dot, fmax, reflect
 
 

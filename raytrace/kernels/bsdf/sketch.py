@@ -4,9 +4,10 @@ It is the same for every viewer and cheap to evaluate, which lets paths lend eac
 is simply not lent.
 """
 
+from raytrace.kernels.bsdf.fresnel import head_on_fresnel
+from raytrace.kernels.bsdf.layout import LAMBERT, SCHLICK_MASKING
 from raytrace.kernels.bsdf.specular import OF_CONDUCTOR, SCHLICK_ALONE
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, bind, f32, func, macro, struct, ti, zeroed
-from raytrace.kernels.layout import LAMBERT, SCHLICK_MASKING
 from raytrace.kernels.vectors import PI, dot, fmax, length_squared, square
 
 
@@ -25,8 +26,7 @@ def sketch_of(scene: Ref, bsdf: Ref, material: Ref) -> Sketch:
     sketch, alpha = zeroed(Sketch), bsdf.specular.facets.alpha
     sketch.albedo, sketch.is_coated = bsdf.least_albedo, bsdf.kind != LAMBERT
     if bsdf.chances.specular > 0.0 and bsdf.chances.glass == 0.0 and not bsdf.specular_is_smooth and alpha.x == alpha.y:
-        eta, k = bsdf.specular.eta, bsdf.specular.k
-        head_on = (square(eta - 1.0) + k * k) / (square(eta + 1.0) + k * k)
+        head_on = head_on_fresnel(bsdf.specular.eta, bsdf.specular.k)
         sketch.shine = bsdf.specular.head_on * ti.select(bsdf.specular.fresnel == SCHLICK_ALONE, 1.0, head_on)
         # A metal is a little duller on the way to its edge.
         sketch.shine *= ti.select(bsdf.specular.fresnel == OF_CONDUCTOR, 0.9, 0.97) * (1.0 - 0.3 * bsdf.coat.weight)

@@ -1,10 +1,6 @@
 """Rays against a leaf of eight triangles."""
 
-from raytrace.kernels.geometry.ray import HEAD_START, ROUNDING, Hit
-from raytrace.kernels.geometry.triangles import later, triangle_at, triangle_now
-from raytrace.kernels.lanes import has_vectors
-from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, item, macro, struct, ti
-from raytrace.kernels.layout import (
+from raytrace.kernels.geometry.layout import (
     LANE_BITS_ROW,
     LEAF_ROWS,
     LEAF_SHIFT,
@@ -12,8 +8,12 @@ from raytrace.kernels.layout import (
     MOST_LEAVES,
     OF_GLASS,
     ON_TOP,
-    WIDTH,
 )
+from raytrace.kernels.geometry.ray import HEAD_START, ROUNDING, Hit
+from raytrace.kernels.geometry.triangles import later, triangle_at, triangle_now
+from raytrace.kernels.lanes import has_vectors
+from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, item, macro, struct, ti
+from raytrace.kernels.layout import WIDTH
 from raytrace.kernels.records import MOST_WORDS
 from raytrace.kernels.vectors import as_bits, clamp, dot, fmax, fmin, highest_bit, mix, parts, total
 

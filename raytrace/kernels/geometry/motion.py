@@ -1,7 +1,8 @@
 """Where a frame stands at a moment of the shutter."""
 
+from raytrace.kernels.geometry.layout import Instance, Stretch
 from raytrace.kernels.language import Mat3, Ref, Vec3, f32, func, i32, struct, ti
-from raytrace.kernels.layout import Frame, Instance, MotionKey, Stretch
+from raytrace.kernels.layout import Frame, MotionKey
 from raytrace.kernels.search import find_interval
 from raytrace.kernels.vectors import inverse, mix
 

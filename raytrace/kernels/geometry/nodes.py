@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from raytrace.kernels.geometry.layout import LINK_SHIFT, MOST_LEAVES, NODE_ROWS, NOWHERE
 from raytrace.kernels.lanes import has_vectors, lane_mask, nearest_lane
 from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, item, macro, struct, ti
-from raytrace.kernels.layout import LINK_SHIFT, MOST_LEAVES, NODE_ROWS, NOWHERE, WIDTH
+from raytrace.kernels.layout import WIDTH
 from raytrace.kernels.vectors import as_bits, as_float, fmax, highest_bit, parts, sign
 
 _LINKS_ROW = 6

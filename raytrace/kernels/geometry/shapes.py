@@ -1,7 +1,7 @@
 """The exact shapes, each of radius 1: a sphere, a disk in XY, and an open cylinder from y = -1 to 1."""
 
+from raytrace.kernels.geometry.layout import CYLINDER, DISK, SPHERE
 from raytrace.kernels.language import Expr, Ref, Vec2, Vec3, f32, func, i32, macro, ti, vector
-from raytrace.kernels.layout import CYLINDER, DISK, SPHERE
 from raytrace.kernels.vectors import FAR, PI, TINY, dot, fmax, fmin, length, length_squared, nonzero, normalize, sign
 
 

@@ -1,21 +1,12 @@
 """What a hit looks like from close by."""
 
+from raytrace.kernels.bsdf.layout import HAS_BUMP_MAP, NEEDS_TANGENTS, NEEDS_UV, TANGENTS_OF_SECOND_UV
+from raytrace.kernels.geometry.layout import DISK, FULL, MESH, PART_BITS, Instance
 from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
 from raytrace.kernels.geometry.ray import ROUNDING
 from raytrace.kernels.geometry.shapes import shape_area, shape_tangents, shape_uv, snap_to_shape
 from raytrace.kernels.geometry.triangles import interpolate, normals_now, triangle_at, triangle_now, triangle_vertices
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, f32, func, i32, struct, ti, zeroed
-from raytrace.kernels.layout import (
-    DISK,
-    FULL,
-    HAS_BUMP_MAP,
-    MESH,
-    NEEDS_TANGENTS,
-    NEEDS_UV,
-    PART_BITS,
-    TANGENTS_OF_SECOND_UV,
-    Instance,
-)
 from raytrace.kernels.vectors import (
     TINY,
     apply,

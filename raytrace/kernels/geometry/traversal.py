@@ -1,12 +1,6 @@
 """Walks the eight-wide BVH. Triangles in world space, placed meshes and exact shapes all hang from one tree."""
 
-from raytrace.kernels.geometry.leaves import intersect_leaf, shear_ray
-from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
-from raytrace.kernels.geometry.nodes import enter_node, slab_ray
-from raytrace.kernels.geometry.ray import HEAD_START, ROUNDING, Hit
-from raytrace.kernels.geometry.shapes import intersect_shape
-from raytrace.kernels.language import Ref, f32, func, ti
-from raytrace.kernels.layout import (
+from raytrace.kernels.geometry.layout import (
     LINK_SHIFT,
     MESH,
     NO_LINK,
@@ -19,6 +13,12 @@ from raytrace.kernels.layout import (
     TO_WORLD,
     Instance,
 )
+from raytrace.kernels.geometry.leaves import intersect_leaf, shear_ray
+from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
+from raytrace.kernels.geometry.nodes import enter_node, slab_ray
+from raytrace.kernels.geometry.ray import HEAD_START, ROUNDING, Hit
+from raytrace.kernels.geometry.shapes import intersect_shape
+from raytrace.kernels.language import Ref, f32, func, ti
 from raytrace.kernels.vectors import FAR, apply, as_bits
 
 

@@ -1,7 +1,8 @@
 """The data at a triangle's corners."""
 
+from raytrace.kernels.geometry.layout import LEAF_ROWS, MOST_LEAVES, FullVertex, Triangle
 from raytrace.kernels.language import Expr, bind, item, macro, ti, vector
-from raytrace.kernels.layout import LEAF_ROWS, MOST_LEAVES, WIDTH, FullVertex, Triangle
+from raytrace.kernels.layout import WIDTH
 from raytrace.kernels.vectors import apply_transposed, cross, fmax, from_rows, length, mix, parts
 
 

@@ -108,14 +108,13 @@ def note_stop(
 
 @func
 def note_choices(work: Ref, pupil: Ref, light: Ref, light_chance: f32, response: Ref, chance: f32, seen: f32) -> None:
-    """Of the latest stop. `seen` is the light that the path has found so far."""
-    if pupil.is_noted:
-        last = pupil.stops - 1
-        work.stop_clusters[last], pupil.light_chance = light.cluster, light_chance * light.cluster_chance
-        work.stop_chances[last], work.stop_lights[last] = chance, seen
-        if response.is_diffuse:
-            ring, sector = bin_of(response.direction)
-            work.stop_bins[last] = BIN_SUMS + ring * SECTORS + sector
+    """Of the latest stop, which must have been noted. `seen` is the light that the path has found so far."""
+    last = pupil.stops - 1
+    work.stop_clusters[last], pupil.light_chance = light.cluster, light_chance * light.cluster_chance
+    work.stop_chances[last], work.stop_lights[last] = chance, seen
+    if response.is_diffuse:
+        ring, sector = bin_of(response.direction)
+        work.stop_bins[last] = BIN_SUMS + ring * SECTORS + sector
 
 
 @func

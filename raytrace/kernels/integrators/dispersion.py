@@ -1,9 +1,9 @@
 """Glass bends each wavelength its own way, so a path that it bends goes on with its hero alone."""
 
 from raytrace.kernels.bsdf.fresnel import dielectric_fresnel
+from raytrace.kernels.bsdf.layout import GLASS, THIN, Material
 from raytrace.kernels.bsdf.recipes import is_smooth
 from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import GLASS, THIN, Material
 from raytrace.kernels.records import put
 from raytrace.kernels.shading import glass_share
 from raytrace.kernels.spectral import indices_of

@@ -5,8 +5,8 @@ still glow, but block and scatter nothing. The ratio of the two sums is what tho
 (Debevec 1998). A path that touches none of them gives the same twice, so the catcher is exactly clear far from them.
 """
 
+from raytrace.kernels.bsdf.layout import AREA_LIGHT, CATCHER, EMITS, EMITS_BACK, FLIPPED, HOLDOUT, SHORT, Material
 from raytrace.kernels.language import Bool, Expr, Ref, func, macro
-from raytrace.kernels.layout import AREA_LIGHT, CATCHER, EMITS, EMITS_BACK, FLIPPED, HOLDOUT, SHORT, Material
 from raytrace.kernels.records import put
 
 _GLOW = EMITS | EMITS_BACK

@@ -1,5 +1,6 @@
 """The path tracer. `direct` is the same walk, ended after its first rough bounce."""
 
+from raytrace.kernels.bsdf.layout import HIDDEN_BACK, SEE_THROUGH, Material
 from raytrace.kernels.bsdf.response import sketch_towards
 from raytrace.kernels.bsdf.sketch import Sketch
 from raytrace.kernels.camera import camera_ray
@@ -25,7 +26,6 @@ from raytrace.kernels.integrators.travel import (
 )
 from raytrace.kernels.integrators.volumes import cross_medium
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, Vec4, func, i32, ti, zeroed
-from raytrace.kernels.layout import EMITS, EMITS_BACK, HIDDEN_BACK, SEE_THROUGH, Material
 from raytrace.kernels.lights.lighting import background, emitter_pdf, mis_weight
 from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
@@ -34,7 +34,7 @@ from raytrace.kernels.media.flight import Flight, take_off
 from raytrace.kernels.media.start import was_inside
 from raytrace.kernels.reuse.offers import NOT_TRADING, SEEKING, close_trade, note_found
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import is_front, shading_frame
+from raytrace.kernels.shading import emits_from, is_front, shading_frame
 from raytrace.kernels.spectral import as_rgb, lift_material
 from raytrace.kernels.vectors import apply, as_bits, dot, fmax, is_finite, largest, mean, sign, smallest
 
@@ -48,7 +48,7 @@ def _add(scene: Ref, work: Ref, path: Ref, light: Vec3, is_sampled: Bool) -> Non
 @func
 def _gather(scene: Ref, work: Ref, path: Ref, hit: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
     """Adds what the surface emits."""
-    if material.flags & ti.select(from_front, EMITS, EMITS_BACK) and reaches(scene, work, material.source):
+    if emits_from(material, from_front) and reaches(scene, work, material.source):
         share = 1.0
         if path.pdf > 0.0:
             share = mis_weight(path.pdf, emitter_pdf(scene, work, hit, surface, path.vertex, path.cell, path.time))

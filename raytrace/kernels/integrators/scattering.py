@@ -1,5 +1,6 @@
 """One scattering event of a path: a light sample, the next direction, and roulette."""
 
+from raytrace.kernels.bsdf.layout import CONDUCTOR, MIRROR, SHORT, TAKES_LIGHT
 from raytrace.kernels.bsdf.response import respond
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.geometry.surface import leave_from
@@ -9,24 +10,12 @@ from raytrace.kernels.guiding.lessons import note_choices, note_stop
 from raytrace.kernels.guiding.portals import portal_density
 from raytrace.kernels.integrators.travel import bounces_of, depart
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, ti, zeroed
-from raytrace.kernels.layout import CONDUCTOR, MIRROR, SHORT, TAKES_LIGHT
 from raytrace.kernels.lights.lighting import choices, may_find_light, sample_light
 from raytrace.kernels.lights.prospects import weigh_clusters
 from raytrace.kernels.lights.sample import LightSample
-from raytrace.kernels.media.bodies import cross
+from raytrace.kernels.media.bodies import cross_surface
 from raytrace.kernels.reuse.offers import SEEKING, leave_near_point, note_point
-from raytrace.kernels.vectors import (
-    FAR,
-    apply,
-    clamp,
-    dot,
-    fmax,
-    fmin,
-    largest,
-    last_row,
-    mean,
-    sign,
-)
+from raytrace.kernels.vectors import FAR, apply, clamp, dot, fmax, fmin, largest, last_row, mean, sign
 
 ROULETTE_AFTER = 3
 """Scattering events that a path is granted where nothing has been learned."""
@@ -121,7 +110,7 @@ def scatter(
         _aim_shadow(shadow, surface, outward, light, scene.general and to_light.z < 0.0)
         shadow.bodies, path.shadow_bounces = path.bodies, bounces_of(path) + 1
         if scene.general and to_light.z < 0.0 and response.compression > 0.0:
-            cross(scene, work, shadow.bodies, surface, material, from_front)
+            cross_surface(scene, work, shadow.bodies, surface, material, from_front)
         if scene.general and not scene.media and shadow.bodies.depth > 0:
             shadow.light *= ti.exp(-shadow.bodies.inner.absorption * fmin(light.distance, 1e20))
 

@@ -3,6 +3,7 @@
 It has no light samples, no weights between strategies, no guiding and no reuse. Keep it that way.
 """
 
+from raytrace.kernels.bsdf.layout import HIDDEN_BACK, Material
 from raytrace.kernels.bsdf.response import respond
 from raytrace.kernels.camera import camera_ray
 from raytrace.kernels.geometry.ray import beyond
@@ -22,14 +23,13 @@ from raytrace.kernels.integrators.travel import (
     stops_at,
 )
 from raytrace.kernels.language import Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
-from raytrace.kernels.layout import EMITS, EMITS_BACK, HIDDEN_BACK, Material
 from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.lights.reception import reaches
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.media.flight import Flight, land, take_off
 from raytrace.kernels.media.start import was_inside
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import is_front, shading_frame
+from raytrace.kernels.shading import emits_from, is_front, shading_frame
 from raytrace.kernels.spectral import as_rgb, lift_material
 from raytrace.kernels.vectors import apply, dot, fmax, is_finite, largest, sign
 
@@ -64,7 +64,7 @@ def _visit(scene: Ref, work: Ref, path: Ref, ray: Ref, hit: Ref, sampler: Ref) -
         ray.near = start
     elif from_front or path.bounces > 0 or material.flags & HIDDEN_BACK == 0:
         arrive(scene, work, path, ray, hit, material, hit.distance - start, from_front, wo.z)
-        if material.flags & ti.select(from_front, EMITS, EMITS_BACK) and reaches(scene, work, material.source):
+        if emits_from(material, from_front) and reaches(scene, work, material.source):
             light = path.throughput * material.emission * (material.opacity * path.clarity)
             add_light(scene, work, path, light, bounces_of(path))
         if stops_at(scene, work, path, surface, material, choice, from_front, wo.z):

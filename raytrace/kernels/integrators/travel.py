@@ -1,14 +1,14 @@
 """How a path gets from one hit to the next: through holes and panes, and into and out of glass."""
 
+from raytrace.kernels.bsdf.layout import BLACK_BACK, BOUNDARY, CATCHER, HOLDOUT, SEE_THROUGH, SHORT
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.geometry.surface import leave_from
 from raytrace.kernels.integrators.haze import veil
 from raytrace.kernels.integrators.mattes import is_absent
 from raytrace.kernels.integrators.state import Path
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, f32, func, i32, macro, ti, zeroed
-from raytrace.kernels.layout import BLACK_BACK, BOUNDARY, CATCHER, HOLDOUT, SEE_THROUGH, SHORT
 from raytrace.kernels.lights.ambient import ambient_color, ambient_light, matte_share
-from raytrace.kernels.media.bodies import cross
+from raytrace.kernels.media.bodies import cross_surface
 from raytrace.kernels.media.start import bodies_at_start
 from raytrace.kernels.shading import passage
 from raytrace.kernels.vectors import FAR, apply_transposed, dot, fmin, largest, length_squared, mean, sign
@@ -115,7 +115,7 @@ def stops_at(
             path.throughput *= ti.select(scatters, solid / (1.0 - passes), clear / passes)
         if ti.static(scene.media):
             if material.flags & BOUNDARY:
-                cross(scene, work, path.bodies, surface, material, from_front)
+                cross_surface(scene, work, path.bodies, surface, material, from_front)
     elif path.is_waiting:
         path.waiting_light = Vec3(0.0)
     elif not scatters and not (scene.mattes and _is_matte(path, material)):
@@ -156,7 +156,7 @@ def depart(
     path.bounces_left -= 1
     if crosses and response.compression > 0.0:
         path.compression *= response.compression
-        cross(scene, work, path.bodies, surface, material, from_front)
+        cross_surface(scene, work, path.bodies, surface, material, from_front)
         if ti.static(scene.media):
             if from_front and path.bodies.inner.is_walk:
                 # The way in and the way out are one bounce.

@@ -1,7 +1,8 @@
 """Light that comes from nowhere, and stands in for all that has bounced."""
 
+from raytrace.kernels.bsdf.layout import GLASS, LAMBERT
 from raytrace.kernels.language import Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import GLASS, LAMBERT, DistantLight
+from raytrace.kernels.lights.layout import DistantLight
 from raytrace.kernels.lights.reception import received
 
 

@@ -5,22 +5,13 @@ carries the density to the world, which makes it exact for stretched, mirrored a
 """
 
 from raytrace.kernels import warps
+from raytrace.kernels.bsdf.layout import EMITS_BACK, FLIPPED, Material
+from raytrace.kernels.geometry.layout import CYLINDER, DISK, SPHERE, Instance
 from raytrace.kernels.geometry.motion import pose_at
 from raytrace.kernels.geometry.shapes import shape_area, shape_uv
 from raytrace.kernels.geometry.triangles import interpolate, triangle_vertices
 from raytrace.kernels.language import Expr, Ref, Vec3, bind, f32, func, i32, macro, ti
-from raytrace.kernels.layout import (
-    CYLINDER,
-    DISK,
-    EMITS_BACK,
-    FLIPPED,
-    SPHERE,
-    BallLight,
-    Instance,
-    Material,
-    SurfaceLight,
-    TriangleLight,
-)
+from raytrace.kernels.lights.layout import BallLight, SurfaceLight, TriangleLight
 from raytrace.kernels.vectors import (
     PI,
     TINY,
@@ -44,9 +35,9 @@ OUTSIDE = 1.001
 
 
 @macro
-def _spread(distance_squared: Expr) -> Expr:
-    """1 - cosine of the cone that the unit sphere fills."""
-    sine_squared = bind(1.0 / distance_squared)
+def _spread(sine_squared: Expr) -> Expr:
+    """1 - cosine of the cone that a sphere fills."""
+    sine_squared = bind(sine_squared)
     return sine_squared / (1.0 + root(1.0 - sine_squared))
 
 
@@ -63,7 +54,7 @@ def shape_density(shape: i32, pose: Ref, origin: Ref, point: Ref, normal: Ref) -
     heading = normalize(step)
     pdf = area_density(length_squared(step), shape_area(shape), dot(normal, heading))
     if shape == SPHERE and length_squared(origin) > OUTSIDE:
-        pdf = 1.0 / (2 * PI * _spread(length_squared(origin)))
+        pdf = 1.0 / (2 * PI * _spread(1.0 / length_squared(origin)))
     stretch = length(apply(pose.linear, heading))
     return pdf * ti.abs(stretch * stretch * stretch * determinant(pose.inverse))
 
@@ -78,7 +69,7 @@ def _on_shape(shape: i32, origin: Ref, u: Ref) -> tuple[Vec3, Vec3]:
         point, normal = Vec3(x, 2.0 * u.x - 1.0, z), Vec3(x, 0.0, z)
     else:
         distance_squared = length_squared(origin)
-        point = warps.cone(u, ti.select(distance_squared > OUTSIDE, _spread(distance_squared), 2.0))
+        point = warps.cone(u, ti.select(distance_squared > OUTSIDE, _spread(1.0 / distance_squared), 2.0))
         if distance_squared > OUTSIDE:
             # From the direction in the cone to the point that it meets, by the law of sines.
             reach = length_squared(point.xy) * distance_squared
@@ -127,7 +118,7 @@ def sample_ball(scene: Ref, light: Ref, receiver: Ref, u: Ref, result: Ref) -> N
     to_centre = ball.centre - receiver
     squared = length_squared(to_centre)
     sine_squared, distance = square(ball.radius) / squared, ti.sqrt(squared)
-    spread = sine_squared / (1.0 + root(1.0 - sine_squared))
+    spread = _spread(sine_squared)
     local = warps.cone(u, spread)
     result.direction = apply_transposed(basis(to_centre * (1.0 / distance)), local)
     cosine = root(1.0 - length_squared(local.xy) / sine_squared)

@@ -2,7 +2,7 @@
 
 from raytrace.kernels import warps
 from raytrace.kernels.language import Ref, Vec2, f32, func, ti
-from raytrace.kernels.layout import GoniometricLight
+from raytrace.kernels.lights.layout import GoniometricLight
 from raytrace.kernels.records import real_at
 from raytrace.kernels.search import find_interval
 from raytrace.kernels.vectors import apply, fmax, length, mix

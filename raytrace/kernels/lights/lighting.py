@@ -1,29 +1,27 @@
 """All the lights together: sampling one of them, and weighing what a scattered ray finds."""
 
+from raytrace.kernels.bsdf.layout import Binding, Material
+from raytrace.kernels.geometry.layout import SPHERE, Instance
 from raytrace.kernels.geometry.motion import pose_at
 from raytrace.kernels.geometry.ray import box_span
 from raytrace.kernels.guiding.layout import Cell, guide_of
 from raytrace.kernels.guiding.portals import sample_portal
 from raytrace.kernels.language import Bool, Expr, Ref, Vec2, Vec3, bind, f32, func, i32, macro, ti, zeroed
-from raytrace.kernels.layout import (
+from raytrace.kernels.lights import emitters, probe, punctual, sun
+from raytrace.kernels.lights.layout import (
     BALL_LIGHT,
     PROBE_LIGHT,
     SHAPE_LIGHT,
-    SPHERE,
     SUN_LIGHT,
     TRIANGLE_LIGHT,
     UNIFORM_LIGHT,
-    Binding,
     Cluster,
     DistantLight,
-    Instance,
     Lamp,
     Light,
-    Material,
     ProbeLight,
     SurfaceLight,
 )
-from raytrace.kernels.lights import emitters, probe, punctual, sun
 from raytrace.kernels.lights.reception import received
 from raytrace.kernels.lights.sample import LightSample
 from raytrace.kernels.records import real_at

@@ -2,7 +2,7 @@
 
 from raytrace.kernels import warps
 from raytrace.kernels.language import Expr, Ref, Vec2, f32, func, i32, macro, ti, vector
-from raytrace.kernels.layout import ProbeLight
+from raytrace.kernels.lights.layout import ProbeLight
 from raytrace.kernels.records import real_at
 from raytrace.kernels.search import find_interval
 from raytrace.kernels.vectors import PI, fmax, length, nonzero, parts

@@ -4,9 +4,10 @@ A cluster counts by its power, distance and orientation (after Conty Estevez and
 to the surface's normal or, if that is glossy, to its mirror direction.
 """
 
+from raytrace.kernels.bsdf.layout import BURLEY, GLASS, LAMBERT, SHORT, SUBSURFACE
 from raytrace.kernels.guiding.layout import MOST_CLUSTERS, Cell
 from raytrace.kernels.language import Expr, Ref, bind, func, i32, macro, ti, vector
-from raytrace.kernels.layout import BURLEY, GLASS, LAMBERT, SHORT, SUBSURFACE, WIDTH
+from raytrace.kernels.layout import WIDTH
 from raytrace.kernels.records import MOST_WORDS, real_at
 from raytrace.kernels.vectors import as_bits, dot, fmax, length_squared, square, total
 

@@ -1,8 +1,15 @@
 """Point and spot lights."""
 
 from raytrace.kernels.language import Ref, Vec3, func, ti
-from raytrace.kernels.layout import GONIOMETRIC_LIGHT, LINEAR_FADE, QUARTIC_FADE, SMOOTH_FADE, SPOT_LIGHT, SpotLight
 from raytrace.kernels.lights import goniometric
+from raytrace.kernels.lights.layout import (
+    GONIOMETRIC_LIGHT,
+    LINEAR_FADE,
+    QUARTIC_FADE,
+    SMOOTH_FADE,
+    SPOT_LIGHT,
+    SpotLight,
+)
 from raytrace.kernels.vectors import TINY, apply, clamp, fmax, fmin, largest, length_squared, normalize
 
 

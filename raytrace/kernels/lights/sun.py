@@ -2,7 +2,7 @@
 
 from raytrace.kernels import warps
 from raytrace.kernels.language import Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import SunLight
+from raytrace.kernels.lights.layout import SunLight
 from raytrace.kernels.vectors import PI, length_squared
 
 

@@ -1,8 +1,9 @@
 """The medium that a ray is in."""
 
+from raytrace.kernels.bsdf.layout import SUBSURFACE
 from raytrace.kernels.geometry.ray import box_span
 from raytrace.kernels.language import Bool, Ref, Vec2, Vec3, f32, func, i32, struct, ti, zeroed
-from raytrace.kernels.layout import SUBSURFACE, Air
+from raytrace.kernels.layout import Air
 from raytrace.kernels.spectral import shaped
 from raytrace.kernels.vectors import clamp, fmax, fmin, largest, polynomial, square
 
@@ -80,7 +81,7 @@ def _cross_media(scene: Ref, work: Ref, bodies: Ref, surface: Ref, material: Ref
 
 
 @func
-def cross(scene: Ref, work: Ref, bodies: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
+def cross_surface(scene: Ref, work: Ref, bodies: Ref, surface: Ref, material: Ref, from_front: Bool) -> None:
     """Into the material's body, or out of it."""
     bodies.depth = ti.max(bodies.depth + ti.select(from_front, 1, -1), 0)
     if ti.static(scene.media):

@@ -9,7 +9,7 @@ from raytrace.kernels.language import Bool, Ref, Vec3, Vec4, f32, func, struct, 
 from raytrace.kernels.media import phase
 from raytrace.kernels.media.bodies import span_of, transmittance
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.vectors import FAR, TINY, dot, fmax, fmin, largest, total
+from raytrace.kernels.vectors import BELOW_ONE, FAR, TINY, dot, fmax, fmin, largest, total
 
 _STEPS_BEFORE_THINNING = 128
 
@@ -36,7 +36,7 @@ def choose_color(chances: Ref, values: Ref, u: f32) -> tuple[f32, f32]:
         value, before, chance = values.y, chances.x, chances.y
         if u >= chances.x + chances.y and chances.z > 0.0:
             value, before, chance = values.z, chances.x + chances.y, chances.z
-    return value, fmin((u - before) / fmax(chance, TINY), 0.99999994)
+    return value, fmin((u - before) / fmax(chance, TINY), BELOW_ONE)
 
 
 @func

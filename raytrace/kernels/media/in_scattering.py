@@ -8,7 +8,15 @@ from raytrace.kernels.geometry.motion import pose_at
 from raytrace.kernels.geometry.ray import Ray
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.language import Ref, Vec2, Vec3, f32, func, struct, ti, zeroed
-from raytrace.kernels.layout import SHAPE_LIGHT, SPOT_LIGHT, SUN_LIGHT, TRIANGLE_LIGHT, Light, SpotLight, TriangleLight
+from raytrace.kernels.lights.layout import (
+    SHAPE_LIGHT,
+    SPOT_LIGHT,
+    SUN_LIGHT,
+    TRIANGLE_LIGHT,
+    Light,
+    SpotLight,
+    TriangleLight,
+)
 from raytrace.kernels.lights.lighting import choose_light, mis_weight, sample_from
 from raytrace.kernels.lights.sample import LightSample
 from raytrace.kernels.media import phase

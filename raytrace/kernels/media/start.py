@@ -1,12 +1,12 @@
 """The bodies that a path starts in. They are those whose way out it would meet without a way in."""
 
+from raytrace.kernels.bsdf.layout import HOLDS_MEDIUM, Material
 from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.language import Bool, Ref, func, ti, zeroed
-from raytrace.kernels.layout import HOLDS_MEDIUM, Material
 from raytrace.kernels.materials import fetch_material
-from raytrace.kernels.media.bodies import Bodies, Medium, air, cross, medium_of
+from raytrace.kernels.media.bodies import Bodies, Medium, air, cross_surface, medium_of
 from raytrace.kernels.sampler import draw
 from raytrace.kernels.shading import is_front
 from raytrace.kernels.spectral import lift_material
@@ -50,5 +50,5 @@ def was_inside(scene: Ref, work: Ref, bodies: Ref, surface: Ref, material: Ref, 
         result = not from_front and bodies.inner.body == 0 and material.flags & HOLDS_MEDIUM != 0
         if result:
             bodies.depth = ti.max(bodies.depth - 1, 0)
-            cross(scene, work, bodies, surface, material, True)
+            cross_surface(scene, work, bodies, surface, material, True)
     return result

@@ -1,8 +1,8 @@
 """What a path notes at its near and far points."""
 
+from raytrace.kernels.bsdf.layout import SEE_THROUGH, SHORT
 from raytrace.kernels.bsdf.sketch import Sketch, fade
 from raytrace.kernels.language import Bool, Expr, Ref, Vec3, bind, f32, func, i32, macro, struct, ti
-from raytrace.kernels.layout import SEE_THROUGH, SHORT
 from raytrace.kernels.records import put
 from raytrace.kernels.reuse.layout import ALONE, UNTRACED, Point, Trade, far_point, near_point
 from raytrace.kernels.vectors import (

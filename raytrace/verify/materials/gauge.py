@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
-from raytrace.kernels import devices, layout
+from raytrace.kernels import devices
+from raytrace.kernels.bsdf import layout
 from raytrace.kernels.measuring import measure
 from raytrace.pack.albedo_tables import stored_albedos
 from raytrace.pack.bands import SpectrumPacker
@@ -82,7 +83,7 @@ class Gauge:
         store = Store()
         store.add_ints([0])  # Address 0 means none.
         packer = MaterialPacker(
-            store, TexturePacker(), SpectrumPacker(store, False, ()), Links(scene.description, store)
+            store, TexturePacker(store), SpectrumPacker(store, False, ()), Links(scene.description, store)
         )
         address = packer.pack(Finish(material, scene)).address
         self._records = store.finish()

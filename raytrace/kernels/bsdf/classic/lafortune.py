@@ -1,8 +1,8 @@
 """Any number of the generalised cosine lobes of Lafortune and others 1997."""
 
 from raytrace.kernels.bsdf.classic import cosine_power
+from raytrace.kernels.bsdf.layout import CosineLobe
 from raytrace.kernels.language import Ref, Vec3, f32, func, i32, ti
-from raytrace.kernels.layout import CosineLobe
 from raytrace.kernels.vectors import PI, TINY, apply_transposed, fmax, fmin, length, mean
 
 

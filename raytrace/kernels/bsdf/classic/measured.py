@@ -1,8 +1,8 @@
 """An isotropic table in the half and difference angles of Rusinkiewicz 1998, on the grid of the MERL database."""
 
 from raytrace.kernels import warps
+from raytrace.kernels.bsdf.layout import MeasuredTable
 from raytrace.kernels.language import Ref, Vec2, Vec3, f32, func, i32, ti
-from raytrace.kernels.layout import MeasuredTable
 from raytrace.kernels.records import real_at
 from raytrace.kernels.search import find_interval
 from raytrace.kernels.vectors import PI, TINY, cross, dot, fmax, fmin, length, mix, root, square

@@ -3,8 +3,7 @@
 from raytrace.kernels.bsdf import facets
 from raytrace.kernels.bsdf.classic import cosine_power, lafortune, measured, oren_nayar, power_facets, ward
 from raytrace.kernels.bsdf.fresnel import schlick_weight
-from raytrace.kernels.language import Expr, Ref, Vec2, Vec3, f32, func, macro, ti
-from raytrace.kernels.layout import (
+from raytrace.kernels.bsdf.layout import (
     ASHIKHMIN_SHIRLEY,
     BLINN_PHONG,
     BURLEY,
@@ -18,6 +17,7 @@ from raytrace.kernels.layout import (
     UNNORMALIZED,
     WARD,
 )
+from raytrace.kernels.language import Expr, Ref, Vec2, Vec3, f32, func, macro, ti
 from raytrace.kernels.spectral import lifted
 from raytrace.kernels.vectors import PI, TINY, dot, fmax, mean, mix, normalize, reflect, square
 

@@ -2,11 +2,12 @@
 
 from raytrace.kernels import warps
 from raytrace.kernels.bsdf.classic import cosine_power
+from raytrace.kernels.bsdf.layout import BLINN_PHONG, PHONG
 from raytrace.kernels.bsdf.response import respond
 from raytrace.kernels.guiding.layout import guide_of
 from raytrace.kernels.language import Bool, Ref, Vec3, Vec4, f32, func, i32, struct, ti, zeroed
-from raytrace.kernels.layout import BLINN_PHONG, PHONG, UNIFORM_LIGHT, DistantLight, LocalLight
 from raytrace.kernels.lights.ambient import matte_share
+from raytrace.kernels.lights.layout import UNIFORM_LIGHT, DistantLight, LocalLight
 from raytrace.kernels.lights.lighting import choose_light, sample_from
 from raytrace.kernels.lights.reception import received
 from raytrace.kernels.lights.sample import LightSample

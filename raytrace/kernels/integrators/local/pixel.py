@@ -1,5 +1,6 @@
 """The colour of one sample."""
 
+from raytrace.kernels.bsdf.layout import BLACK_BACK, CATCHER, HIDDEN_BACK, HOLDOUT, Material
 from raytrace.kernels.camera import camera_ray, view_axis
 from raytrace.kernels.geometry.ray import beyond
 from raytrace.kernels.geometry.surface import material_of, surface_at
@@ -12,22 +13,12 @@ from raytrace.kernels.integrators.local.sites import site_at, site_count
 from raytrace.kernels.integrators.mattes import is_absent
 from raytrace.kernels.integrators.travel import set_out
 from raytrace.kernels.language import Mat3, Ref, Vec3, Vec4, f32, func, i32, ti, zeroed
-from raytrace.kernels.layout import (
-    BLACK_BACK,
-    CATCHER,
-    EMITS,
-    EMITS_BACK,
-    HIDDEN_BACK,
-    HOLDOUT,
-    ORTHOGRAPHIC,
-    Camera,
-    Material,
-)
+from raytrace.kernels.layout import ORTHOGRAPHIC, Camera
 from raytrace.kernels.lights.ambient import ambient_color, ambient_light
 from raytrace.kernels.lights.lighting import background
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.sampler import draw
-from raytrace.kernels.shading import is_front, shading_frame
+from raytrace.kernels.shading import emits_from, is_front, shading_frame
 from raytrace.kernels.vectors import (
     FAR,
     apply,
@@ -104,7 +95,7 @@ def _visit(scene: Ref, work: Ref, spare: Ref, path: Ref, ray: Ref, hit: Ref, sam
     if (from_front or material.flags & HIDDEN_BACK == 0) and not is_absent(scene, work, material):
         passed = clearness(material, cosine)
         clarity = veil(scene, work, path, ray, hit.distance, passed)
-        light = ti.select(material.flags & ti.select(from_front, EMITS, EMITS_BACK) != 0, material.emission, 0.0)
+        light = ti.select(emits_from(material, from_front), material.emission, 0.0)
         if material.opacity > 0.0 and (from_front or material.flags & BLACK_BACK == 0):
             light += _reflected(scene, work, spare, ray, hit, surface, path.time, u_light)
         if ti.static(scene.mattes):

@@ -1,12 +1,12 @@
 """What passes straight through surfaces. Glass blends as a pane does, and bends nothing."""
 
 from raytrace.kernels.bsdf import dielectric
+from raytrace.kernels.bsdf.layout import THIN, Material
 from raytrace.kernels.geometry.ray import Ray, beyond
 from raytrace.kernels.geometry.surface import leave_from, material_of, surface_at
 from raytrace.kernels.geometry.traversal import trace
 from raytrace.kernels.integrators.mattes import is_absent
 from raytrace.kernels.language import Bool, Ref, Vec3, f32, func, ti
-from raytrace.kernels.layout import THIN, Material
 from raytrace.kernels.materials import fetch_material
 from raytrace.kernels.shading import glass_share
 from raytrace.kernels.vectors import FAR, direction_and_length, dot, fmax, largest

@@ -1,9 +1,10 @@
 """Where the lighting equation is evaluated for a hit."""
 
+from raytrace.kernels.bsdf.layout import FLAT_SHADED, GOURAUD_SHADED
+from raytrace.kernels.geometry.layout import Instance, Polygon
 from raytrace.kernels.geometry.motion import RIGID, pose_at, stretch_at
 from raytrace.kernels.geometry.triangles import normals_now, triangle_at, triangle_now
 from raytrace.kernels.language import Expr, Ref, Vec3, f32, func, i32, macro, struct, ti
-from raytrace.kernels.layout import FLAT_SHADED, GOURAUD_SHADED, Instance, Polygon
 from raytrace.kernels.shading import mapped_normal
 from raytrace.kernels.vectors import (
     apply,
