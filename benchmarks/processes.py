@@ -17,7 +17,8 @@ import json, sys, time
 from twin_scenes import for_mitsuba, import_mitsuba
 mitsuba = import_mitsuba()
 started = time.perf_counter()
-scene = mitsuba.load_dict(for_mitsuba(json.loads(sys.argv[1]), 64))
+given = json.loads(sys.argv[1])
+scene = mitsuba.load_file(given) if isinstance(given, str) else mitsuba.load_dict(for_mitsuba(given, 64))
 load = time.perf_counter() - started
 mitsuba.Bitmap(mitsuba.render(scene, spp=int(sys.argv[2]))).write(sys.argv[3])
 print(json.dumps({"seconds": {"load": load}}))
@@ -42,16 +43,25 @@ def _run(arguments: list[Any], environment: dict[str, str]) -> Run:
     command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
     printed = subprocess.check_output(command, cwd=Path(__file__).parent, env=os.environ | environment, text=True)
     report, peak = printed.splitlines()[-2:]
+    seconds = json.loads(report)["seconds"]
     kilobytes = int(peak) / (1024 if sys.platform == "darwin" else 1)
-    return Run(time.perf_counter() - started, json.loads(report)["seconds"]["load"], kilobytes / 1024)
+    return Run(time.perf_counter() - started, seconds.get("load", 0.0), kilobytes / 1024)
+
+
+def run_command(folder: Path, *arguments: Any, cache: str = "cache") -> Run:
+    words = ["-m", "raytrace", *arguments, "--device", "cpu", "--json", "--quiet"]
+    return _run(words, {"RAYTRACE_CACHE": str(folder / cache)})
 
 
 def run_raytrace(
     folder: Path, files: dict[str, str], spp: int, cache: str = "cache", options: Sequence[str] = ()
 ) -> Run:
-    (folder / "scene.json").write_text(json.dumps(for_raytrace(files, 64)))
-    arguments = ["-m", "raytrace", "render", folder / "scene.json", "-o", folder / "ours.exr", "--spp", spp]
-    return _run([*arguments, *options, "--device", "cpu", "--json", "--quiet"], {"RAYTRACE_CACHE": str(folder / cache)})
+    (scene := folder / "scene.json").write_text(json.dumps(for_raytrace(files, 64)))
+    return run_command(folder, "render", scene, "-o", folder / "ours.exr", "--spp", spp, *options, cache=cache)
+
+
+def run_mitsuba_file(scene: Path, output: Path) -> Run:
+    return _run(["-c", _MITSUBA, json.dumps(str(scene)), 0, output], {})
 
 
 def run_mitsuba(folder: Path, files: dict[str, str], spp: int) -> Run:

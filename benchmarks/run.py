@@ -19,6 +19,7 @@ BENCHMARKS = (
     "batches",
     "start_up",
     "scale",
+    "growth",
     "converge_time",
     "noise",
     "verdicts",

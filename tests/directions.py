@@ -1,5 +1,7 @@
 """Sets of directions, and a chi-square test of one against a density."""
 
+import functools
+
 import numpy as np
 from scipy import stats
 
@@ -20,6 +22,7 @@ def random_directions(count, seed):
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
+@functools.cache
 def cap_grid(half_angle=180.0):
     """Directions about +Z in (polar, azimuth) cells, and the solid angle of each."""
     edges = np.cos(np.radians(np.linspace(0, half_angle, BINS[0] * STEPS + 1)))

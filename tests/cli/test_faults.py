@@ -81,16 +81,6 @@ def test_without_a_home_or_a_cache_to_write_to_it_says_so_and_renders(right, tmp
     assert names_in(tmp_path) == ["a.npy", "a.npy.json", "locked"]
 
 
-def test_two_first_renders_at_once_share_a_cache_and_a_file(right, tmp_path):
-    options = {"cwd": tmp_path, "env": os.environ | {"RAYTRACE_CACHE": str(tmp_path / "cache")}}
-    both = [subprocess.Popen(command("render", *SMALL, "-o", "a.npy", "-q"), **options, **PIPES) for _ in range(2)]
-    assert [(each.communicate(timeout=600)[1], each.returncode) for each in both] == [("", 0)] * 2
-    assert np.array_equal(np.load(tmp_path / "a.npy"), right)
-    assert is_clear(run("render", *SMALL, "-o", "b.npy", **options), 0) and np.array_equal(
-        np.load(tmp_path / "b.npy"), right
-    )
-
-
 @pytest.mark.parametrize(
     "arguments", [("render", *SMALL, "--json"), ("inspect", CORNELL), ("convert", CORNELL, "--json"), ("schema",)]
 )

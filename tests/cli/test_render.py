@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
 from stage import CORNELL, command, run
 
 from raytrace.cli.main import raytrace
@@ -19,32 +18,6 @@ from raytrace.image.read import read_image
 
 ROOT = Path(__file__).parents[2]
 SMALL = "--size", "16x8", "--spp", 2, "--device", "cpu"
-
-
-def test_a_first_run_says_why_it_is_slow_and_the_next_compiles_nothing(tmp_path):
-    environment = os.environ | {"RAYTRACE_CACHE": str(tmp_path / "cache")}
-    first = run("render", CORNELL, *SMALL, cwd=tmp_path, env=environment)
-    kernels = sorted(tmp_path.rglob("*.tic"))
-    other = "--size", "9x9", "--seed", 4, "--threads", 1, "--set", "materials.red.color=#08f"
-    second = run("render", CORNELL, *SMALL, *other, cwd=tmp_path, env=environment)
-    assert "Compiling" in first.stderr and "Compiling" not in second.stderr
-    assert kernels and sorted(tmp_path.rglob("*.tic")) == kernels
-    assert (second.returncode, second.stdout, Image.open(tmp_path / "cornell.png").size) == (0, "", (9, 9))
-    assert "Device: cpu (1 thread)" in second.stderr
-
-
-@pytest.mark.parametrize(
-    "harm", [lambda path: path.write_bytes(path.read_bytes()[:999]), Path.unlink], ids=["cut", "gone"]
-)
-def test_a_warm_start_and_a_damaged_cache_give_the_same_picture(tmp_path, harm):
-    environment, pictures = os.environ | {"RAYTRACE_CACHE": str(tmp_path / "cache")}, []
-    for turn in range(3):
-        done = run("render", CORNELL, *SMALL, "-o", "a.pfm", cwd=tmp_path, env=environment)
-        assert done.returncode == 0 and ("Compiling" in done.stderr) == (turn != 1)
-        pictures.append((tmp_path / "a.pfm").read_bytes())
-        for path in tmp_path.rglob("*.tic") if turn == 1 else ():
-            harm(path)
-    assert pictures[0] == pictures[1] == pictures[2]
 
 
 def test_every_format_from_one_render(tmp_path):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
+from threadpoolctl import threadpool_limits
 
 from raytrace.errors import InputError
 from raytrace.pack.recipes import is_anisotropic
@@ -60,7 +61,9 @@ class _Target:
             return (np.sqrt(values(parameters) * self.weights + 1e-4) - wanted).ravel()
 
         options = {"bounds": (low, high), "max_nfev": _MOST_STEPS, "x_scale": "jac", "diff_step": step, "ftol": 1e-4}
-        return min((least_squares(misfit, each, **options) for each in starts), key=lambda found: found.cost).x
+        # The matrices are so narrow that more threads only wait for each other, and they would change the rounding.
+        with threadpool_limits(1):
+            return min((least_squares(misfit, each, **options) for each in starts), key=lambda found: found.cost).x
 
 
 def _rounded(values: Any) -> Any:
