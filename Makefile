@@ -37,4 +37,5 @@ gallery: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(INSTALL) ".[dev]"
+	$(BIN)/python -m compileall -q raytrace
 	touch $@

@@ -1,7 +1,7 @@
 """Renders a batch's jobs in this process, where a cluster's pool would send them away."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -13,17 +13,6 @@ from raytrace.rendering.preview import Preview
 from raytrace.rendering.result import Result, Watch
 from raytrace.scene.description import Scene
 from raytrace.scene.settings import RenderSettings
-
-
-class _JobCheckpoint(Checkpoint):
-    """Its arrays are read only if its header shows that they are of use."""
-
-    is_useful: Callable[[Mapping[str, Any]], bool]
-
-    def _check(self, header: Mapping[str, Any]) -> None:
-        super()._check(header)
-        if not self.is_useful(self.earlier):
-            raise self.refusal("is of no use to this job")
 
 
 @dataclass
@@ -53,10 +42,9 @@ class Local:
 
     def _checkpoint(self, scene: Scene, output: Path) -> Checkpoint:
         is_kept = self.resume or self.checkpoint_seconds is not None
-        checkpoint = _JobCheckpoint(checkpoint_of(output), scene, self.checkpoint_seconds, is_kept=is_kept)
-        checkpoint.is_useful = partial(self._goes_on, scene.description.render)
+        checkpoint = Checkpoint(checkpoint_of(output), scene, self.checkpoint_seconds, is_kept=is_kept)
         with contextlib.suppress(InputError):
-            checkpoint.load()
+            checkpoint.load(partial(self._goes_on, scene.description.render))
         earlier = checkpoint.earlier
         self._leftover = checkpoint.path if earlier and not (earlier["is_kept"] or is_kept) else None
         return checkpoint

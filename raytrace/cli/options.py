@@ -221,7 +221,7 @@ def defines_of(options: dict[str, Any]) -> dict[str, str]:
 
 def overrides_of(options: dict[str, Any]) -> dict[str, object]:
     """`--set` in order, and then the named options."""
-    from raytrace.formats.overrides import parse_assignment
+    from raytrace.formats.assignments import parse_assignment
 
     overrides: dict[str, object] = {}
     options = options | {"aov": [name for each in options.get("aov", ()) for name in parse_names(each)] or None}

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.mtl import Definition
 from raytrace.formats.mtl_options import MapStatement, parse_map
 from raytrace.formats.mtl_pictures import Pictures
 from raytrace.scene.values import LARGEST, SMALLEST
-
-Table = dict[str, Any]
 
 _CHANNELS = {"r": "r", "g": "g", "b": "b", "m": "a", "l": "luminance"}
 _BUMP_DEPTH = 0.005

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from raytrace.formats.imported_tables import SPECULAR_UNIT
 from raytrace.formats.mtl import Definition
 from raytrace.formats.mtl_maps import Maps, Table, brief
 from raytrace.formats.mtl_pictures import Pictures
@@ -20,7 +21,6 @@ _KNOWN |= {f"{prefix}{key}" for key in ("ka", "kd", "ks", "ke", "ns", "d", "tr")
 _REFLECTING, _PANES, _REFRACTING = (3, 5, 8), (4, 9), (6, 7)
 _NEARLY_BLACK = 0.05
 _SHARPEST = 1000
-_SPECULAR_UNIT = 0.08
 
 
 def dissolve(definition: Definition) -> float:
@@ -75,7 +75,7 @@ class Translation:
             return {"type": "metal" if self._illum == 5 else "mirror", "color": shine} | self._polish()
         table = {"type": "disney", "base_color": color, "roughness": self._roughness()} | self._highlight(shine)
         if reflects and not texture and self._ks and np.add(color, self._ks).max() <= 1:
-            table |= {"specular": 1.0, "specular_color": brief(np.divide(self._ks, _SPECULAR_UNIT))} | self._polish()
+            table |= {"specular": 1.0, "specular_color": brief(np.divide(self._ks, SPECULAR_UNIT))} | self._polish()
         if transmission:
             table |= {"transmission": transmission, "ior": ior, "thin": not self._is_blender and self._illum in _PANES}
         return table | self._blender_metal() | self._pbr()

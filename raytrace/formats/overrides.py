@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from raytrace.errors import InputError, NoSuchKeyError, Warn
-from raytrace.formats.assignments import parse_assignment, parse_key
+from raytrace.formats.assignments import parse_key
 from raytrace.formats.scene_syntax import plain
 from raytrace.formats.schema_lookup import applicable_keys, as_list, rivals, table_class
 from raytrace.scene.description import NAMED_TABLES
 from raytrace.scene.problems import Key, KeyProblem, UnknownKey, dotted, shown, suggestion
 from raytrace.scene.values import Table
-
-__all__ = ["Override", "apply_overrides", "blame", "covers", "parse_assignment", "parse_overrides"]
 
 
 @dataclass(frozen=True)

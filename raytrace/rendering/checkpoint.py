@@ -58,15 +58,15 @@ class Checkpoint:
         if is_kept:
             check_writable(path)
 
-    def load(self) -> None:
-        """If there is a file. Raises `InputError` if it is not of this render."""
+    def load(self, is_useful: Callable[[Mapping[str, Any]], bool] = lambda _: True) -> None:
+        """If there is a file, and `earlier` shows it to be of use. One of another render raises `InputError`."""
         if not os.path.exists(self.path):  # noqa: PTH110 (pathlib raises for a name that is too long)
             return
         try:
             with zipfile.ZipFile(self.path) as archive:
                 header = json.loads(_array(archive, _HEADER).tobytes())
                 self._check(header)
-                self.state = _filled(header["state"], archive)
+                self.state = _filled(header["state"], archive) if is_useful(self.earlier) else None
         except (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
             raise self.refusal("is damaged, or is no checkpoint") from None
 

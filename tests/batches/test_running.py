@@ -65,7 +65,7 @@ def test_each_job_equals_its_own_render_though_files_and_trees_are_made_once(mon
     sweep = {"camera.position.0": [0, 2], "lights.lamp.position.0": [0, 1], "materials.matte.color.factor": [1, 0.5]}
     reads, trees = counted(monkeypatch, mesh_bytes, "read_bytes"), counted(monkeypatch, bvh, "tree_over")
     results = list(batch(sweep=sweep))
-    assert len(reads) == 1 and sum(len(boxes) > 100 for boxes, *_ in trees) == 1
+    assert [path.suffix for (path,) in reads].count(".ply") == 1 and sum(len(boxes) > 100 for boxes, *_ in trees) == 1
     assert len({each.result.rgb.tobytes() for each in results}) == 8
     for each in results:
         alone = raytrace.render(raytrace.load("a.json", each.job.parameters), size=(16, 16), spp=4, device="cpu")

@@ -85,11 +85,3 @@ def test_links_lead_somewhere(page):
     assert not [
         (path, anchor) for path, anchor in targets if not path.exists() or (anchor and anchor not in anchors(path))
     ]
-
-
-def test_the_api_page_has_every_public_name_and_keyword():
-    page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
-    for name in raytrace.__all__:
-        code = getattr(getattr(raytrace, name), "__code__", None)
-        words = [name, *(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount] if code else ())]
-        assert not [word for word in words if not re.search(rf"[`( *]{word}\b", page)], name

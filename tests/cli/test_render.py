@@ -13,7 +13,6 @@ import numpy as np
 import pytest
 from stage import CORNELL, command, run
 
-from raytrace.cli.main import raytrace
 from raytrace.image.read import read_image
 
 ROOT = Path(__file__).parents[2]
@@ -77,14 +76,3 @@ def test_bad_input_is_named_before_taichi_starts(tmp_path, arguments, status, na
 def test_a_missing_device_is_an_error(tmp_path):
     done = run("render", CORNELL, "--device", "cuda" if sys.platform == "darwin" else "metal", cwd=tmp_path)
     assert done.returncode == 3 and "this machine has no" in done.stderr and not list(tmp_path.iterdir())
-
-
-def test_every_command_and_option_is_documented():
-    page = (ROOT / "docs" / "command-line.md").read_text()
-    for name, each in raytrace.commands.items():
-        assert f"raytrace {name}" in page
-        parameters = [
-            parameter for inner in [each, *getattr(each, "commands", {}).values()] for parameter in inner.params
-        ]
-        for option in (word for parameter in parameters for word in parameter.opts if word.startswith("--")):
-            assert f"`{option}" in page

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from raytrace.errors import InputError
+from raytrace.formats.assignments import parse_assignment
 from raytrace.formats.load import load_scene, scene_from_dict
-from raytrace.formats.overrides import parse_assignment
 
 SCENE = {
     "version": 1,

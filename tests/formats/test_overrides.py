@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from raytrace.errors import InputError
+from raytrace.formats.assignments import parse_assignment
 from raytrace.formats.load import scene_from_dict, with_overrides
-from raytrace.formats.overrides import parse_assignment
 from raytrace.scene.camera import Camera
 
 WRITTEN = {

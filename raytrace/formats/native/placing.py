@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from raytrace.formats.imported_tables import Table
 from raytrace.formats.schema_lookup import PLACEMENT_KEYS
 from raytrace.scene import animation
 from raytrace.scene.description import Description
 from raytrace.scene.lights import AreaLight, EnvironmentLight, Light
 from raytrace.scene.objects import MeshFile, Placed
 from raytrace.scene.transforms import Doubles, affine, compose
-
-Table = dict[str, Any]
 
 _MOST_DEGREES_A_STEP = 2
 _MOST_STEPS = 360
