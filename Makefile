@@ -3,18 +3,17 @@ SCENE ?= scenes/cornell.toml
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
-VULKAN_TESTS := tests/rendering/test_vulkan.py
 
-.PHONY: render test test-vulkan lint wheel bench gallery
+.PHONY: render test test-slow lint wheel bench references gallery
 
 render: .venv/installed
 	$(BIN)/raytrace render "$(SCENE)" -o "renders/$$(basename "$(basename $(SCENE))").png"
 
 test: .venv/installed
-	$(PYTEST) --dist loadfile --ignore $(VULKAN_TESTS)
+	$(PYTEST) -m "not slow" --warm-up --dist loadfile --no-loadscope-reorder
 
-test-vulkan: .venv/installed
-	$(PYTEST) $(VULKAN_TESTS)
+test-slow: .venv/installed
+	$(PYTEST) -m slow --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -28,6 +27,11 @@ wheel: .venv/installed
 bench: .venv/installed
 	$(INSTALL) ".[bench]"
 	$(BIN)/python benchmarks/run.py $(BENCH)
+
+references: .venv/installed
+	$(BIN)/python docs/scene_reference.py
+	$(BIN)/python docs/command_reference.py
+	$(BIN)/python docs/api_reference.py
 
 gallery: .venv/installed
 	$(BIN)/python docs/gallery.py

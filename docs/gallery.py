@@ -11,8 +11,10 @@ from raytrace.image.write import write_image
 DOCS = Path(__file__).parent
 SCENES = DOCS.parent / "scenes"
 HEIGHTS = {"disney_chart": 390, "reflection_models": 360, "luminaires": 320, "shading": 420, "metamers": 180}
+HEIGHTS |= {"jewels": 450}
 HEIGHTS |= dict.fromkeys(("beam", "wax", "gem"), 300)
 VARIANTS = {
+    "jewels": {"": {"image.denoise": True}},
     "local_and_global": {"_local": {"render.integrator": "local", "image.exposure": -1.65}},
     "metamers": {"_rgb": {"render.spectral": False}},
 }

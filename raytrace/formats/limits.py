@@ -1,4 +1,4 @@
-"""Limits on a scene as a whole. Within them, every address fits the kernels' 30 bits."""
+"""Limits on a scene as a whole. Within them, every address fits the kernels' integers."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -31,7 +31,7 @@ def excesses(description: Description, assets: Assets) -> Iterator[tuple[str, st
     pictures = {id(each.pixels): each.pixels for _, own in owners for each in own.textures.values()}
     pictures |= {id(each): each for _, own in owners for each in own.probes.values()}
     if (size := sum(map(texel_bytes, pictures.values()))) > MOST_TEXEL_BYTES:
-        yield "materials", f"the textures and probes take {size / 2**30:.1f} GiB, and the most is 4"
+        yield "materials", f"the textures and probes take {size / 2**30:.1f} GiB, and the most is 8"
 
 
 def texel_bytes(pixels: NDArray[Any]) -> int:

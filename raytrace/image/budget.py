@@ -17,7 +17,8 @@ from raytrace.errors import InputError
 
 Loaded = TypeVar("Loaded")
 
-MOST_TEXEL_BYTES = 2**32 - 4
+MOST_TEXEL_BYTES = 2**33 - 4
+"""Their words are addressed by a signed 32-bit number."""
 # A rehearsal reads the geometry again, so pictures that compress as photographs do are spared it.
 _ALWAYS_DECODED = 64 << 20
 _USUAL_GROWTH = 64
@@ -83,7 +84,7 @@ def reserve(name: str | Path, data: bytes | None = None, *, is_probe: bool = Fal
     if budget.texel_bytes > MOST_TEXEL_BYTES:
         largest, size = max(budget.sizes.items(), key=lambda item: item[1])
         raise _Exceeded(
-            f"the textures and probes take more than the limit of 4 GiB: the first {len(budget.sizes):,} take "
+            f"the textures and probes take more than the limit of 8 GiB: the first {len(budget.sizes):,} take "
             f"{budget.texel_bytes / 2**30:.1f} GiB, and the largest of those, {largest}, takes {size / 2**20:,.0f} MiB"
         )
 

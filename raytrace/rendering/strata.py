@@ -17,10 +17,12 @@ from raytrace.rendering.state import Resumable
 
 Floats = NDArray[np.floating]
 
+_GOLDEN = (5**0.5 - 1) / 2
 _MOST_BLOCKS = 16
 _MOST_WATCHED = 2**16
 _CLASS_RATIO, _CLASSES = 4.0, 24
 """Pixels are pooled with those of about the same variance, since edges and fireflies gain very differently."""
+_ENOUGH_OF_A_CLASS = 4096
 _STEEPEST = 0.35
 """The least ratio of one level's gain to the last's that is believed."""
 _HALF_TRUSTED_PIXELS = 24.0
@@ -73,12 +75,15 @@ class Strata(Resumable):
             levels = np.log(variances) * np.float32(-1 / math.log(_CLASS_RATIO)) + np.float32(4)
         classes = levels.clip(0, _CLASSES - 1).astype(np.uint8)
         own = classes[self._watched][watched]
-        energies = self._energies(watched, means[:, self._watched][:, watched], scales[:, self._watched][:, watched])
-        energies[1] *= weights[self._watched][watched]
+        pixels = np.bincount(own, minlength=_CLASSES)
+        # A large class is known as well from some of its pixels, which are picked by a sequence that has no period.
+        is_measured = np.arange(len(own)) * _GOLDEN % 1 * pixels[own] < _ENOUGH_OF_A_CLASS
+        own, rows = own[is_measured], np.flatnonzero(watched)[is_measured]
+        energies = self._energies(rows, means[:, self._watched][:, rows], scales[:, self._watched][:, rows])
+        energies[1] *= weights[self._watched][rows]
         found, expected = np.apply_along_axis(lambda each: np.bincount(own, each, _CLASSES), -1, energies)
         spectra = np.where(expected > 0, found / expected.clip(1e-300), 1.0).clip(1e-12, 4)
         # A small class takes its trend from its neighbours.
-        pixels = np.bincount(own, minlength=_CLASSES)
         nearness = pixels * 0.25 ** np.abs(np.subtract.outer(np.arange(_CLASSES), np.arange(_CLASSES)))
         pooled = spectra @ nearness.T / nearness.sum(1)
         trust = pixels / (pixels + _HALF_TRUSTED_PIXELS)
@@ -86,9 +91,9 @@ class Strata(Resumable):
         trends = self._trend(spectra) ** trust * self._trend(pooled) ** (1 - trust)
         return self._gain(spectra, trends, sample - self._first).astype(np.float32)[classes]
 
-    def _energies(self, pixels: NDArray[np.bool_], means: Floats, scales: Floats) -> NDArray[np.float64]:
+    def _energies(self, rows: NDArray[np.intp], means: Floats, scales: Floats) -> NDArray[np.float64]:
         """(2, levels, pixels): the squares of the Haar coefficients, and what independent samples would give."""
-        blocks = np.diff(np.stack([mark[pixels].T.copy() for mark in self._marks]), axis=0, prepend=np.float32(0))
+        blocks = np.diff(np.stack([mark.take(rows, 0).T.copy() for mark in self._marks]), axis=0, prepend=np.float32(0))
         with np.errstate(over="ignore", invalid="ignore"):
             sums = (blocks[:, :3] - blocks[:, COUNT, None] * means) * np.sqrt(scales)
             spreads = np.einsum("bcp,cp->bp", spread_about(blocks, means), scales)

@@ -19,6 +19,7 @@ import raytrace
 from raytrace.formats.native.mesh_ply import encode_ply
 from raytrace.pack.tessellation import sphere
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 SMALL = {"size": [32, 32], "spp": 16}
 
 

@@ -16,7 +16,7 @@ from raytrace.memory import Memory
 
 SUBDIVIDED = 'Shape "loopsubdiv" "integer levels" 11 "point3 P" [0 0 0 1 0 0 0 1 0] "integer indices" [0 1 2]\n'
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n"
-TEXELS = "the textures and probes take more than the limit of 4 GiB"
+TEXELS = "the textures and probes take more than the limit of 8 GiB"
 SPHERE = '<shape type="sphere"/>'
 
 
@@ -74,7 +74,7 @@ def blank_png(side):
 
 BLANK = blank_png(16384)
 """1 GiB of texels."""
-PICTURES = {f"{index}.png": BLANK for index in range(5)}
+PICTURES = {f"{index}.png": BLANK for index in range(9)}
 
 
 def each_picture(text):
@@ -110,9 +110,9 @@ TEXTURED = {
     "mtl": obj("map_Kd"),
     "mtl bumps": obj("bump"),
     "gltf linked": {"a.glb": gltf(PICTURES)},
-    "gltf embedded": {"a.glb": gltf(data_uri(BLANK + bytes(index)) for index in range(5))},
+    "gltf embedded": {"a.glb": gltf(data_uri(BLANK + bytes(index)) for index in range(9))},
     "placed models": {"a.toml": each_picture('[objects.o@]\nfile = "@.glb"')}
-    | {f"{index}.glb": gltf([data_uri(BLANK)]) for index in range(5)},
+    | {f"{index}.glb": gltf([data_uri(BLANK)]) for index in range(9)},
     "pbrt": pbrt_textures("spectrum", "reflectance"),
     "pbrt bumps": pbrt_textures("float", "displacement"),
     "pbrt probes": {"a.pbrt": "WorldBegin " + each_picture('LightSource "infinite" "string filename" "@.png"')},
@@ -209,8 +209,8 @@ def test_claims(tmp_path, name):
 @pytest.mark.parametrize("name", TEXTURED)
 def test_a_rehearsal_leaves_no_trace(tmp_path, monkeypatch, name):
     small = blank_png(256)
-    files = {file: small for file in PICTURES} | {f"{index}.glb": gltf([data_uri(small)]) for index in range(5)}
-    own = {"a.glb": gltf(data_uri(small + bytes(index)) for index in range(5))} if name == "gltf embedded" else {}
+    files = {file: small for file in PICTURES} | {f"{index}.glb": gltf([data_uri(small)]) for index in range(9)}
+    own = {"a.glb": gltf(data_uri(small + bytes(index)) for index in range(9))} if name == "gltf embedded" else {}
     path = write(tmp_path, TEXTURED[name] | own | files)
     plain = raytrace.load(path)
     monkeypatch.setattr("raytrace.image.budget._ALWAYS_DECODED", 0)

@@ -36,7 +36,7 @@ def test_alpha_is_what_panes_and_cut_outs_hold_back():
     assert render(tables, {"image.transparent": True}).alpha.mean() == pytest.approx(1 - passed, abs=0.003)
 
 
-@pytest.mark.parametrize("integrator", ["path", "local"])
+@pytest.mark.parametrize("integrator", ["path", pytest.param("local", marks=pytest.mark.slow)])
 def test_a_holdout_is_a_hole_that_still_casts_its_shadow(integrator):
     tables = on_floor({}, SUN, GLOW | {"emission": 0.01}) | {"render": {"integrator": integrator, "shadows": True}}
     whole, cut = render(tables), render(tables, {"objects.ball.holdout": True})
@@ -54,7 +54,7 @@ def test_a_catcher_holds_a_hard_shadow_and_is_exactly_clear_elsewhere(integrator
     assert result.alpha[16, 24] == 1 and not result.alpha[:, :16].any() and result.rgb.max() < 1e-6
 
 
-@pytest.mark.parametrize("integrator", ["path", "simple"])
+@pytest.mark.parametrize("integrator", ["path", pytest.param("simple", marks=pytest.mark.slow)])
 def test_under_a_sky_a_catcher_holds_the_form_factor_of_what_stands_over_it(integrator):
     tables = on_floor({"shadow_catcher": True}, SKY) | {"camera": overhead(1e-3, 0.7, 0, 0.1)}
     expected, how = 0.5**2 / (0.7**2 + 1) ** 1.5, {"render.integrator": integrator}

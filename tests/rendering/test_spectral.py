@@ -147,6 +147,7 @@ def test_paths_of_different_wavelengths_trade_without_bias_and_gain_by_it(paint)
     assert errors[0] < 0.75 * errors[1]
 
 
+@pytest.mark.slow
 def test_everything_at_once_keeps_its_colour_and_agrees_with_the_simple_integrator():
     materials = {
         "matte": {"type": "lafortune", "diffuse": [0.1, 0.3, 0.5], "lobes": [{"color": [1, 0.2, 0], "exponent": 5}]},

@@ -3,7 +3,9 @@ import pytest
 from PIL import Image
 from stage import SKY, overhead, picture
 
+from raytrace.image.budget import MOST_TEXEL_BYTES
 from raytrace.image.write import write_image
+from raytrace.pack.store import Store
 
 
 @pytest.fixture
@@ -72,3 +74,19 @@ def test_a_bump_map_tilts_by_its_slope(tmp_path):
     write_image(tmp_path / "ramp.exr", np.float32(0.25 * u + 0.75 * v)[..., None].repeat(3, 2), None)
     image = square({"color": 1, "bump_map": {"file": str(tmp_path / "ramp.exr")}, "bump_height": 0.4}, SUN)
     assert np.median(image) == pytest.approx(lit_by_sun([-0.1, -0.3, 1]), 1e-3)
+
+
+def test_the_last_texels_that_the_limit_allows_are_found(monkeypatch, tmp_path):
+    """A sparse file stands for all that come before them."""
+    texels, add = np.memmap(tmp_path / "texels", np.int32, "w+", shape=MOST_TEXEL_BYTES // 4), Store.add_words
+
+    def add_last(store, words):
+        if words.shape != (2, 2, 3):
+            return add(store, words)
+        texels[-words.size :] = words.view(np.int32).ravel()
+        return len(texels) - words.size
+
+    monkeypatch.setattr(Store, "add_words", add_last)
+    monkeypatch.setattr(Store, "finish_once", lambda _: np.asarray(texels))
+    found = square({"type": "unlit", "color": {"checker": [0.25, 0.75]}}, size=(2, 2), spp=1)
+    assert found[..., 2] == pytest.approx(np.array([[0.75, 0.25], [0.25, 0.75]]))

@@ -16,6 +16,7 @@ import raytrace
 from raytrace.image.read import read_image
 from raytrace.kernels.vulkan import vulkan_devices
 
+pytestmark = pytest.mark.slow
 needs_vulkan = pytest.mark.skipif(not os.environ.get("CI") and not vulkan_devices(), reason="no Vulkan driver")
 
 MATERIALS = {

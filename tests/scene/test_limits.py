@@ -27,4 +27,4 @@ def test_textures_count_together():
         pictures = {str(each): Raster(np.broadcast_to(np.uint8(0), (8192, 8192, 3))) for each in range(count)}
         return [cause for _, cause in excesses(Description(), Assets(textures=pictures))]
 
-    assert (faults(15), faults(17)) == ([], ["the textures and probes take 4.2 GiB, and the most is 4"])
+    assert (faults(31), faults(33)) == ([], ["the textures and probes take 8.2 GiB, and the most is 8"])
