@@ -1,6 +1,6 @@
 """Time and memory at a usual size and at ten times that, for each thing that has a limit.
 
-Both renderers open the same Mitsuba file. What a run with next to nothing in it takes is subtracted.
+Both renderers open the same Mitsuba file. The time of a run with next to nothing in it is subtracted.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,6 +11,7 @@ from PIL import Image
 from processes import Run, run_command, run_mitsuba_file
 from twin_scenes import knot, write_ply
 
+_PATIENCE = 30
 _STAGE = """<scene version="3.0.0">
 <integrator type="path"><integer name="max_depth" value="3"/></integrator>
 <sensor type="perspective"><float name="fov" value="40"/>
@@ -79,26 +80,25 @@ _SCENES: dict[str, Callable[[Path, int], str]] = {
 }
 
 
-def _growth(empty: Run, usual: Run, large: Run) -> str:
-    seconds, megabytes = (
-        [getattr(each, name) - getattr(empty, name) for each in (usual, large)] for name in ("total", "megabytes")
-    )
+def _growth(empty: Run | None, usual: Run | None, large: Run | None) -> str:
+    """Memory is the whole peak, since that of an empty run comes at another moment."""
+    if not (empty and usual and large):
+        return f"over {_PATIENCE} s at {'ten times the' if usual else 'the usual'} size"
+    first, second = usual.total - empty.total, large.total - empty.total
     return (
-        f"{seconds[0]:.2f} and {seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f} times; "
-        f"{megabytes[0]:.0f} and {megabytes[1]:.0f} MB, {megabytes[1] / max(megabytes[0], 1):.1f} times"
+        f"{first:.1f} and {second:.1f} s, {second / first:.1f} times; "
+        f"{usual.megabytes:.0f} and {large.megabytes:.0f} MB, {large.megabytes / usual.megabytes:.1f} times"
     )
 
 
-def _both(folder: Path, text: str, turns: int) -> list[Run]:
+def _both(folder: Path, text: str, turns: int) -> tuple[Run, Run | None]:
     (scene := folder / "scene.xml").write_text(text)
-    runs = [
-        (
-            run_command(folder, "render", scene, "-o", folder / "ours.exr"),
-            run_mitsuba_file(scene, folder / "theirs.exr"),
-        )
-        for _ in range(turns)
-    ]
-    return [min(each, key=lambda run: run.total) for each in zip(*runs, strict=True)]
+    ours, theirs = [], []
+    for turn in range(turns):
+        ours.append(run_command(folder, "render", scene, "-o", folder / "ours.exr"))
+        if len(theirs) == turn:
+            theirs += filter(None, [run_mitsuba_file(scene, folder / "theirs.exr", _PATIENCE)])
+    return min(ours, key=lambda run: run.total), min(theirs, key=lambda run: run.total, default=None)
 
 
 def _batch(folder: Path, jobs: int) -> Run:
@@ -107,9 +107,9 @@ def _batch(folder: Path, jobs: int) -> Run:
 
 
 def measure(folder: Path) -> Iterator[str]:
-    empty = _both(folder, _staged(), 4)
+    empty = _both(folder, _staged(), 3)
     for name, write in _SCENES.items():
-        usual, large = (_both(folder, write(folder, times), turns) for times, turns in ((1, 3), (10, 1)))
+        usual, large = (_both(folder, write(folder, times), turns) for times, turns in ((1, 2), (10, 1)))
         ours, theirs = map(_growth, empty, usual, large)
         yield f"{name}, and ten times that: {ours}. Mitsuba: {theirs}"
     yield f"300 jobs, and ten times that: {_growth(*(_batch(folder, jobs) for jobs in (1, 300, 3000)))}"

@@ -26,7 +26,10 @@ print(json.dumps({"seconds": {"load": load}}))
 # A child inherits its parent's peak memory, so a small process stands between.
 _MEASURE = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
+try:
+    subprocess.run(sys.argv[2:], check=True, timeout=float(sys.argv[1]))
+except subprocess.TimeoutExpired:
+    sys.exit(124)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
@@ -38,9 +41,9 @@ class Run:
     megabytes: float
 
 
-def _run(arguments: list[Any], environment: dict[str, str]) -> Run:
+def _run(arguments: list[Any], environment: dict[str, str], patience: float = 3600) -> Run:
     started = time.perf_counter()
-    command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
+    command = [sys.executable, "-c", _MEASURE, str(patience), sys.executable, *map(str, arguments)]
     printed = subprocess.check_output(command, cwd=Path(__file__).parent, env=os.environ | environment, text=True)
     report, peak = printed.splitlines()[-2:]
     seconds = json.loads(report)["seconds"]
@@ -60,8 +63,14 @@ def run_raytrace(
     return run_command(folder, "render", scene, "-o", folder / "ours.exr", "--spp", spp, *options, cache=cache)
 
 
-def run_mitsuba_file(scene: Path, output: Path) -> Run:
-    return _run(["-c", _MITSUBA, json.dumps(str(scene)), 0, output], {})
+def run_mitsuba_file(scene: Path, output: Path, patience: float) -> Run | None:
+    """None if it takes more seconds than that."""
+    try:
+        return _run(["-c", _MITSUBA, json.dumps(str(scene)), 0, output], {}, patience)
+    except subprocess.CalledProcessError as error:
+        if error.returncode != 124:
+            raise
+        return None
 
 
 def run_mitsuba(folder: Path, files: dict[str, str], spp: int) -> Run:
