@@ -144,7 +144,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     arrays = Arrays(
         *bvh.arrays(),
         store.finish(),
-        textures.texels.finish_once(),
+        textures.texels.finish(),
         stored_albedos(),
         pack_guide(unlearned(clusters)),
         np.zeros(2, np.int32),

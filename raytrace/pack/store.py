@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from raytrace.kernels.records import Record
-from raytrace.memory import Same, remembered
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type[np.generic]) -> NDArray[Any]:
@@ -46,10 +45,6 @@ class Store:
 
     def holds(self, record: type[Record]) -> bool:
         return any(chunk.dtype is record.DTYPE for chunk in self._chunks)
-
-    def finish_once(self) -> NDArray[np.int32]:
-        """As `finish`, for words that are never changed."""
-        return remembered(("store", *map(Same, self._chunks)), self.finish, is_brief=True)
 
     def finish(self) -> NDArray[np.int32]:
         """Never empty, since a GPU buffer cannot be."""

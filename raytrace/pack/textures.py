@@ -1,7 +1,6 @@
-"""Textures as records, and their texels in one array."""
+"""Textures as records."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from raytrace.image.srgb import srgb_to_linear
 from raytrace.kernels import layout
 from raytrace.memory import Same, remembered
 from raytrace.pack.store import Store
+from raytrace.pack.texels import Texels, mean_rgba
 from raytrace.scene.assets import Assets
 from raytrace.scene.blackbody import LUMINANCE
 from raytrace.scene.textures import CheckerTexture, ImageTexture, Texture
@@ -48,31 +48,6 @@ def byte_values() -> Doubles:
     return np.concatenate([levels, srgb_to_linear(levels)])
 
 
-def _as_rgba(pixels: NDArray[Any], opaque: float) -> NDArray[Any]:
-    channels = pixels.shape[2]
-    rgba = np.full((*pixels.shape[:2], 4), opaque, pixels.dtype)
-    rgba[..., :3] = pixels[..., : 3 if channels > 2 else 1]
-    if channels % 2 == 0:
-        rgba[..., 3] = pixels[..., -1]
-    return rgba
-
-
-def _decoded(pixels: NDArray[Any], is_srgb: bool) -> NDArray[np.float32]:
-    """RGB or RGBA."""
-    if pixels.dtype == np.float32:
-        return np.ascontiguousarray(pixels if pixels.shape[2] > 2 else _as_rgba(pixels, 1.0))
-    most = np.iinfo(pixels.dtype).max
-    values = (pixels if pixels.shape[2] > 2 else _as_rgba(pixels, most)) / np.float32(most)
-    if is_srgb:
-        values[..., :3] = srgb_to_linear(values[..., :3])
-    return np.ascontiguousarray(values, np.float32)
-
-
-def _mean(pixels: NDArray[Any], is_srgb: bool) -> Doubles:
-    some = pixels[:: 1 + pixels.shape[0] // 64, :: 1 + pixels.shape[1] // 64]
-    return _as_rgba(_decoded(some, is_srgb), 1.0).mean((0, 1), dtype=float)
-
-
 def _texel_from_uv(texture: Texture, width: int, height: int) -> Doubles:
     moved = np.column_stack([rotation((0, 0, texture.rotate))[:2, :2] * texture.scale, texture.offset])
     return moved * [[width], [-height]] + [[0, 0, 0], [0, 0, height]]
@@ -89,25 +64,17 @@ def _value_fields(texture: ImageTexture, use: Use, has_alpha: bool) -> dict[str,
 
 class TexturePacker:
     def __init__(self, records: Store) -> None:
-        self._records, self.texels = records, Store()
-        self._stored: dict[tuple[int, bool], tuple[dict[str, Any], NDArray[Any]]] = {}
+        self._records, self.texels = records, Texels()
 
     def _store(self, pixels: NDArray[Any], is_srgb: bool) -> dict[str, Any]:
-        """Each picture once. Bytes stay bytes, and serve as sRGB and as data alike."""
-        key = id(pixels), is_srgb and pixels.dtype == np.uint16
-        if key not in self._stored:
-            convert = partial(_as_rgba, pixels, 255) if pixels.dtype == np.uint8 else partial(_decoded, pixels, is_srgb)
-            texels = remembered(("texels", Same(pixels), key[1]), convert)
-            fields = {"first": self.texels.add_words(texels), "stride": texels[0, 0].nbytes // 4}
-            # Holding the pixels keeps their id from being used again.
-            self._stored[key] = fields | {"size": pixels.shape[1::-1]}, pixels
-        return self._stored[key][0] | {"encoding": 256 * is_srgb}
+        first, stride = self.texels.add(pixels, is_srgb)
+        return {"first": first, "stride": stride, "size": pixels.shape[1::-1], "encoding": 256 * is_srgb}
 
     def lookup(self, texture: ImageTexture | CheckerTexture[Any], use: Use, assets: Assets) -> Lookup:
         if isinstance(texture, CheckerTexture):
             first, second = (np.broadcast_to(value, 3) for value in texture.checker)
             squares, is_srgb = np.array([[second, first], [first, second]], np.float32), False
-            pixels = remembered(("checker", squares.tobytes(), len(self._stored)), lambda: squares)
+            pixels = remembered(("checker", squares.tobytes(), self.texels.size), lambda: squares)
             fields: dict[str, Any] = {"wrap": layout.REPEAT, "nearest": 1} | _AS_STORED
         else:
             pixels = assets.textures[texture.file].pixels  # type: ignore[assignment]
@@ -120,7 +87,9 @@ class TexturePacker:
         height, width = pixels.shape[:2]
         fields |= self._store(pixels, is_srgb) | {"low": use.low, "high": use.high}
         fields["texel_from_uv"] = _texel_from_uv(texture, width, height)
-        mean = fields["value_from_rgba"] @ remembered(("mean", Same(pixels), is_srgb), lambda: _mean(pixels, is_srgb))
+        mean = fields["value_from_rgba"] @ remembered(
+            ("mean", Same(pixels), is_srgb), lambda: mean_rgba(pixels, is_srgb)
+        )
         mean += fields["bias"]
         with np.errstate(over="ignore"):
             return Lookup(fields, (mean.clip(0) ** fields["exponent"]).clip(use.low, use.high))

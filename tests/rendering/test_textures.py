@@ -5,7 +5,7 @@ from stage import SKY, overhead, picture
 
 from raytrace.image.budget import MOST_TEXEL_BYTES
 from raytrace.image.write import write_image
-from raytrace.pack.store import Store
+from raytrace.pack.texels import Texels
 
 
 @pytest.fixture
@@ -78,15 +78,18 @@ def test_a_bump_map_tilts_by_its_slope(tmp_path):
 
 def test_the_last_texels_that_the_limit_allows_are_found(monkeypatch, tmp_path):
     """A sparse file stands for all that come before them."""
-    texels, add = np.memmap(tmp_path / "texels", np.int32, "w+", shape=MOST_TEXEL_BYTES // 4), Store.add_words
+    words, start = np.memmap(tmp_path / "words", np.int32, "w+", shape=MOST_TEXEL_BYTES // 4), Texels.__init__
 
-    def add_last(store, words):
-        if words.shape != (2, 2, 3):
-            return add(store, words)
-        texels[-words.size :] = words.view(np.int32).ravel()
-        return len(texels) - words.size
+    def nearly_full(texels):
+        start(texels)
+        texels.size = len(words) - 12
 
-    monkeypatch.setattr(Store, "add_words", add_last)
-    monkeypatch.setattr(Store, "finish_once", lambda _: np.asarray(texels))
+    def finish(texels):
+        [(picture, _)] = texels._addresses
+        words[-12:] = picture.thing.view(np.int32).ravel()
+        return np.asarray(words)
+
+    monkeypatch.setattr(Texels, "__init__", nearly_full)
+    monkeypatch.setattr(Texels, "finish", finish)
     found = square({"type": "unlit", "color": {"checker": [0.25, 0.75]}}, size=(2, 2), spp=1)
     assert found[..., 2] == pytest.approx(np.array([[0.75, 0.25], [0.25, 0.75]]))
