@@ -6,6 +6,8 @@ from warm_up import warm_up
 
 # Tests run side by side, and the idle threads of BLAS spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# In a virtual machine that returns free memory to its host, a new huge page can cost ten times as much as small ones.
+os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
