@@ -10,6 +10,7 @@ from raytrace.batches.jobs import Job
 from raytrace.batches.loading import load
 from raytrace.batches.preflight import identity
 from raytrace.errors import InputError
+from raytrace.image.layered import read_record
 from raytrace.inputs import watching
 from raytrace.memory import Memory
 from raytrace.scene.values import is_number
@@ -43,7 +44,11 @@ class Readers:
                 self._of_all = self._survey()
             reader = self._of_all.get(identity(path))
         if reader is not None:
-            raise InputError(path, None, f"is also an input, of job {reader}, and would be overwritten")
+            raise InputError(
+                path,
+                None,
+                f"is also an input, of job {reader}, and would be overwritten; move it, or choose another name",
+            )
 
     def _survey(self) -> dict[str, int]:
         readers: dict[Path, int] = {}
@@ -60,6 +65,13 @@ class Readers:
             for path in inputs.files:
                 readers.setdefault(path, job.index)
         return {identity(path): index for path, index in readers.items()}
+
+
+def is_render_of(scene: Path | None, picture: Path) -> bool:
+    with contextlib.suppress(InputError, OSError):
+        made_from = scene and picture.is_file() and (read_record(picture) or {}).get("scene")
+        return bool(scene and made_from) and identity(Path(str(made_from))) == identity(Path(str(scene)))
+    return False
 
 
 def _kind_of(job: Job) -> tuple[object, str]:

@@ -14,7 +14,7 @@ from raytrace.batches.loading import scene_of
 from raytrace.batches.local import Local
 from raytrace.batches.manifest import Entry, Manifest, digest_of
 from raytrace.batches.outputs import files_with
-from raytrace.batches.overwriting import Readers, Stopped
+from raytrace.batches.overwriting import Readers, Stopped, is_render_of
 from raytrace.batches.settings import names_a_file, table_of
 from raytrace.batches.strictness import check_warnings
 from raytrace.cluster import ClusterRequest
@@ -126,11 +126,17 @@ class Run:
 
     def _check_overwriting(self, job: Job, passes: Sequence[str]) -> None:
         """A job may renew its own picture for a later one that reads it."""
-        own: list[Path] = []
-        if self.manifest and job.scene and job.outputs and (entry := self.manifest.entry(job.outputs[0])):
+        entry = self.manifest.entry(job.outputs[0]) if self.manifest and job.outputs else None
+        own: list[Path] | None = None
+        if self.manifest and entry and job.scene and entry.get("status") == "rendered":
             own = self.manifest.untouched(entry) if entry.get("scene") == self.manifest.name_of(job.scene) else []
-        for file in (file for output in job.outputs for file in files_with(output, passes)):
-            self.readers.check(file, looks_ahead=Path(os.path.normpath(file.absolute())) not in own)
+        for output in job.outputs:
+            for file in files_with(output, passes):
+                # Without the manifest's word, the picture's own record must do.
+                is_own = (
+                    is_render_of(job.scene, output) if own is None else Path(os.path.normpath(file.absolute())) in own
+                )
+                self.readers.check(file, looks_ahead=not is_own)
 
     def _ended(self, endings: Iterable[tuple[Any, Result | Exception]]) -> Iterator[JobResult]:
         for ticket, result in endings:

@@ -17,9 +17,10 @@ _SCRIPTS = {
 _raytrace_completion() {
     local word meaning
     COMPREPLY=()
+    if [[ $3 == *[\<\>] ]]; then compopt -o default; return; fi
     while IFS=$'\t' read -r word meaning; do
         if [[ $word == '<file>' ]]; then compopt -o default; elif [[ $word ]]; then COMPREPLY+=("$word"); fi
-    done <<< "$(_RAYTRACE_COMPLETE=line_complete _RAYTRACE_LINE="${COMP_LINE:0:COMP_POINT}" "$1")"
+    done <<< "$(_RAYTRACE_COMPLETE=line_complete _RAYTRACE_LINE="${COMP_LINE:0:COMP_POINT}" "${1/#\~/$HOME}")"
 }
 complete -F _raytrace_completion raytrace
 """,
@@ -27,7 +28,7 @@ complete -F _raytrace_completion raytrace
 #compdef raytrace
 _raytrace_completion() {
     local -a found
-    found=(${(f)"$(_RAYTRACE_COMPLETE=line_complete _RAYTRACE_LINE="${words[1,CURRENT]}" $words[1])"})
+    found=(${(f)"$(_RAYTRACE_COMPLETE=line_complete _RAYTRACE_LINE="${words[1,CURRENT]}" ${~words[1]})"})
     compset -P 1 '--*='
     if [[ $found[1] == '<file>' ]]; then
         _files

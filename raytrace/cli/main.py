@@ -1,5 +1,6 @@
 """The `raytrace` command."""
 
+import os
 import signal
 import sys
 
@@ -34,6 +35,8 @@ for _command in (examples, devices, schema, completion):
 
 
 def main() -> None:
+    # One that was closed is None, and its number would go to the next file that is opened.
+    sys.stdout, sys.stderr = (each or open(os.devnull, "w") for each in (sys.stdout, sys.stderr))  # noqa: PTH123
     # As Ctrl-C does, so that a file half written is taken back.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -84,7 +84,7 @@ def reserve(name: str | Path, data: bytes | None = None, *, is_probe: bool = Fal
     if budget.texel_bytes > MOST_TEXEL_BYTES:
         largest, size = max(budget.sizes.items(), key=lambda item: item[1])
         raise _Exceeded(
-            f"the textures and probes take more than the limit of 8 GiB: the first {len(budget.sizes):,} take "
+            f"the textures and probes must take less than 8 GiB, but the first {len(budget.sizes):,} take "
             f"{budget.texel_bytes / 2**30:.1f} GiB, and the largest of those, {largest}, takes {size / 2**20:,.0f} MiB"
         )
 

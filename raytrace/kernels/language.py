@@ -19,6 +19,12 @@ PACKAGE = "quadrants" if not importlib.util.find_spec("taichi") and importlib.ut
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 # And without this, hiding its banner makes it print another.
 os.environ["TI_ENABLE_PYBUF"] = "0"
+# With neither of these, importing Taichi aborts the process.
+if os.name == "posix" and "HOME" not in os.environ:
+    _home = os.path.expanduser("~")  # noqa: PTH111 (pathlib raises for a user who has none)
+    os.environ.setdefault("XDG_CACHE_HOME", f"{os.devnull if _home == '~' else _home}/.cache")
+# Python says so of Taichi's source, if that was installed without its bytecode.
+warnings.filterwarnings("ignore", category=SyntaxWarning, module=r".*taichi")
 # Quadrants says so of any tuple. It costs a launch some microseconds.
 warnings.filterwarnings("ignore", "cannot create weak reference to 'Features'")
 

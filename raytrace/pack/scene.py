@@ -127,7 +127,7 @@ def pack_scene(scene: Scene, workers: int) -> PackedScene:
     placements = placements_of(scene, shutter)
     fog, is_local = scene.description.fog, render.integrator == "local"
     spectra = SpectrumPacker(store, render.spectral and not is_local, _glows(scene, shutter, placements))
-    links, textures = Links(scene.description, store), TexturePacker(store)
+    links, textures = Links(scene.description, store), TexturePacker(store, scene.source)
     materials = MaterialPacker(store, textures, spectra, links)
     geometry = pack_geometry(placements, np.array(camera.posed.position), store, materials, bvh)
     lights = LightPacker(scene, shutter, geometry, store, textures, spectra, links)

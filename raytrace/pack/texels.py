@@ -1,11 +1,13 @@
 """All pictures in one array of words."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.image.budget import bytes_per_texel
+from raytrace.errors import InputError
+from raytrace.image.budget import MOST_TEXEL_BYTES, bytes_per_texel
 from raytrace.image.srgb import srgb_to_linear
 from raytrace.memory import Same, remembered
 from raytrace.scene.transforms import Doubles
@@ -36,7 +38,8 @@ def _stride(pixels: NDArray[Any]) -> int:
 class Texels:
     """Each picture is converted straight into its place, so that no third copy of it is ever held."""
 
-    def __init__(self) -> None:
+    def __init__(self, source: Path | None) -> None:
+        self._source = source
         self._addresses: dict[tuple[Same, bool], int] = {}
         self.size = 0
 
@@ -45,6 +48,9 @@ class Texels:
         if (key := (Same(pixels), is_srgb and pixels.dtype == np.uint16)) not in self._addresses:
             self._addresses[key] = self.size
             self.size += pixels.shape[0] * pixels.shape[1] * _stride(pixels)
+            if 4 * self.size > MOST_TEXEL_BYTES:
+                cause = "the textures and probes must take less than 8 GiB, and one of 16 bits may count twice"
+                raise InputError(self._source, "materials", cause)
         return self._addresses[key], _stride(pixels)
 
     def finish(self) -> NDArray[np.int32]:

@@ -1,6 +1,7 @@
 """Textures as records."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -63,8 +64,8 @@ def _value_fields(texture: ImageTexture, use: Use, has_alpha: bool) -> dict[str,
 
 
 class TexturePacker:
-    def __init__(self, records: Store) -> None:
-        self._records, self.texels = records, Texels()
+    def __init__(self, records: Store, source: Path | None) -> None:
+        self._records, self.texels = records, Texels(source)
 
     def _store(self, pixels: NDArray[Any], is_srgb: bool) -> dict[str, Any]:
         first, stride = self.texels.add(pixels, is_srgb)

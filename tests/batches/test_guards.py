@@ -94,7 +94,10 @@ def test_no_job_overwrites_what_a_later_one_reads(skin, settings):
     Image.new("L", (1, 1)).save(skin)
     Path("jobs.csv").write_text(f"scene,name,{TEXTURE}\na.json,first,\na.json,second,{skin}\n")
     first, second = batch("jobs.csv", "{name}.png", settings)
-    assert first.error == f"{skin}: is also an input, of job 1, and would be overwritten" and second.result
+    assert (
+        first.error == f"{skin}: is also an input, of job 1, and would be overwritten; move it, or choose another name"
+        and second.result
+    )
     assert statuses("jobs.csv", "{name}.png", settings) == "fs" and Image.open(skin).size == (1, 1)
 
 
@@ -123,6 +126,12 @@ def test_a_developed_picture_does_not_replace_its_plate():
 def test_a_job_renews_its_own_picture_for_a_later_one():
     Path("jobs.csv").write_text(f"scene,name,{TEXTURE}\na.json,first,\na.json,second,first.png\n")
     assert [statuses("jobs.csv", "{name}.png", {"seed": seed}) for seed in (0, 1)] == ["rr", "rr"]
+    Path("a.json").rename("away.json")
+    assert statuses("jobs.csv", "{name}.png", {"seed": 2}) == "ff"
+    Path("away.json").rename("a.json")
+    assert statuses("jobs.csv", "{name}.png", {"seed": 3}) == "rr"
+    Path("manifest.json").unlink()
+    assert statuses("jobs.csv", ["{name}.exr", "{name}.png"], {"seed": 4}) == "rr"
 
 
 def test_jobs_that_differ_in_numbers_are_looked_ahead_at_once(monkeypatch):

@@ -57,20 +57,22 @@ def awaited(terminal, pattern):
 @pytest.mark.parametrize("shell", [pytest.param(shell, marks=needing(shell)) for shell in TERMINALS])
 def test_tab_completes_commands_options_choices_and_files(shell):
     (options, setup), (ours, theirs), found = TERMINALS[shell], os.openpty(), {}
+    endings = ENDINGS | {"schema > ro": "room.toml"}
+    Path("raytrace").symlink_to(shutil.which("raytrace"))
     with subprocess.Popen(
         [shell, *options, "-i"], stdin=theirs, stdout=theirs, stderr=theirs, start_new_session=True
     ) as process:
         try:
             os.write(ours, f"{setup}; eval \"$(raytrace completion {shell})\"; PS1=re''ady\n".encode())
             awaited(ours, b"(ready)")
-            for line in ENDINGS:
-                os.write(ours, f"raytrace {line}\t\x14".encode())
-                found[line] = awaited(ours, b"(?s)<<(raytrace.*?)>>.*ready").split()[-1]
+            for line in endings:
+                os.write(ours, f"~/raytrace {line}\t\x14".encode())
+                found[line] = awaited(ours, b"(?s)<<(~/raytrace.*?)>>.*ready").split()[-1]
         finally:
             process.kill()
             os.close(ours)
             os.close(theirs)
-    assert found == ENDINGS
+    assert found == endings
 
 
 @needing("fish")

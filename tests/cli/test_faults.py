@@ -92,6 +92,19 @@ def test_a_closed_pipe_is_no_failure(right, tmp_path, arguments):
     assert len(names_in(tmp_path)) == (arguments[0] in ("render", "convert"))
 
 
+@pytest.mark.parametrize("stream", [1, 2])
+def test_a_stream_that_was_never_open_is_none_either(right, tmp_path, stream):
+    done = run("render", *SMALL, "-o", "a.npy", "--json", cwd=tmp_path, preexec_fn=lambda: os.close(stream))
+    assert is_clear(done, 0) and np.array_equal(np.load(tmp_path / "a.npy"), right)
+    assert stream == 1 or json.loads(done.stdout)["spp"] == 2
+
+
+def test_it_renders_with_no_home_in_its_environment(right, tmp_path):
+    environment = {key: value for key, value in os.environ.items() if key != "HOME" and "XDG" not in key}
+    assert is_clear(run("render", *SMALL, "-o", "a.npy", cwd=tmp_path, env=environment), 0)
+    assert np.array_equal(np.load(tmp_path / "a.npy"), right)
+
+
 def test_findings_that_cannot_be_stored_are_a_failure():
     with open("/dev/full", "w") as full:  # noqa: PTH123
         done = subprocess.run(command("inspect", CORNELL), stdout=full, stderr=subprocess.PIPE, text=True)

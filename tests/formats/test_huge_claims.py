@@ -16,7 +16,7 @@ from raytrace.memory import Memory
 
 SUBDIVIDED = 'Shape "loopsubdiv" "integer levels" 11 "point3 P" [0 0 0 1 0 0 0 1 0] "integer indices" [0 1 2]\n'
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n"
-TEXELS = "the textures and probes take more than the limit of 8 GiB"
+TEXELS = "the textures and probes must take less than 8 GiB"
 SPHERE = '<shape type="sphere"/>'
 
 

@@ -40,3 +40,8 @@ def test_refuses_what_is_not_pairs(tmp_path, text, cause):
     (tmp_path / "a.spd").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_spectrum(tmp_path / "a.spd")
+
+
+def test_commas_may_part_pairs_of_whole_numbers(tmp_path):
+    (tmp_path / "a.spd").write_text("400 0,500 1,700 0")
+    assert [column.tolist() for column in read_spectrum(tmp_path / "a.spd")] == [[400, 500, 700], [0, 1, 0]]

@@ -3,6 +3,7 @@ import pytest
 from PIL import Image
 from stage import SKY, overhead, picture
 
+from raytrace import InputError
 from raytrace.image.budget import MOST_TEXEL_BYTES
 from raytrace.image.write import write_image
 from raytrace.pack.texels import Texels
@@ -80,8 +81,8 @@ def test_the_last_texels_that_the_limit_allows_are_found(monkeypatch, tmp_path):
     """A sparse file stands for all that come before them."""
     words, start = np.memmap(tmp_path / "words", np.int32, "w+", shape=MOST_TEXEL_BYTES // 4), Texels.__init__
 
-    def nearly_full(texels):
-        start(texels)
+    def nearly_full(texels, source):
+        start(texels, source)
         texels.size = len(words) - 12
 
     def finish(texels):
@@ -93,3 +94,10 @@ def test_the_last_texels_that_the_limit_allows_are_found(monkeypatch, tmp_path):
     monkeypatch.setattr(Texels, "finish", finish)
     found = square({"type": "unlit", "color": {"checker": [0.25, 0.75]}}, size=(2, 2), spp=1)
     assert found[..., 2] == pytest.approx(np.array([[0.75, 0.25], [0.25, 0.75]]))
+
+
+def test_a_wide_picture_counts_once_for_each_way_that_it_is_decoded():
+    texels, pixels = Texels(None), np.broadcast_to(np.uint16(0), (16384, 16384, 1))
+    assert texels.add(pixels, False) == texels.add(pixels, False) == (0, 4)
+    with pytest.raises(InputError, match="less than 8 GiB"):
+        texels.add(pixels, True)

@@ -83,7 +83,7 @@ class Gauge:
         store = Store()
         store.add_ints([0])  # Address 0 means none.
         packer = MaterialPacker(
-            store, TexturePacker(store), SpectrumPacker(store, False, ()), Links(scene.description, store)
+            store, TexturePacker(store, scene.source), SpectrumPacker(store, False, ()), Links(scene.description, store)
         )
         address = packer.pack(Finish(material, scene)).address
         self._records = store.finish()
