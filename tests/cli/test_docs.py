@@ -9,6 +9,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from readers_files import write_readers_files
 
 import raytrace
 from raytrace.cli.main import raytrace as main
@@ -18,6 +19,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```|^    (raytrace [^\n]*)", re.DOTALL | re.MULTILINE)
 SMALL = ["--size", "16x8", "--device", "cpu"]
+SLOW = "convergence", "long-renders"
 SHRUNK = {
     "render": [*SMALL, "--spp", "2"],
     "batch": [*SMALL, "--spp", "1"],
@@ -35,30 +37,38 @@ def steps_of(page):
             yield from (words[1:] for words in lines if words[:1] == ["raytrace"])
 
 
-def needs_more(words):
-    """Than a quick test has: a model of the reader's own, a GPU, a cluster, or the samples to judge a rival."""
-    is_missing = len(words) > 1 and re.search(r"\.[a-z]{3,4}$", words[1]) and not Path(words[1]).exists()
-    return is_missing or bool({"--scheduler", "--suite", "--against"} & set(words))
+def shrunk(words):
+    """A worker on this machine stands for a cluster, and the CPU for a GPU."""
+    if "--scheduler" in words:
+        at = words.index("--scheduler")
+        words = [*words[:at], "--workers", "1", *words[at + 2 :]]
+    if "--suite" in words:
+        return [*words, "--device", "cpu"]
+    return [*words, *SHRUNK.get(words[0], []), *["--spp", "1024"] * ("--against" in words)]
 
 
 @pytest.fixture
 def _as_a_reader(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "scenes", tmp_path / "scenes")
     monkeypatch.chdir(tmp_path)
+    write_readers_files()
+    Path("jobs.toml").write_text('scene = "scenes/cornell.toml"')
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     monkeypatch.setattr(gc, "disable", lambda: None)
 
 
 @pytest.mark.usefixtures("_as_a_reader")
-@pytest.mark.parametrize("page", [page for page in PAGES if [*steps_of(page)]], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.stem in SLOW)) for page in PAGES if [*steps_of(page)]],
+    ids=lambda page: page.stem,
+)
 def test_what_a_page_shows_works(page):
-    """In its order, and at a small size. A command that needs more is only parsed."""
+    """In its order, and at a small size."""
     for step in steps_of(page):
         match step:
-            case list() if needs_more(step):
-                main.commands[step[0]].make_context(step[0], step[1:])
             case list():
-                status = main.main([*step, *SHRUNK.get(step[0], [])], standalone_mode=False) or 0
+                status = main.main(shrunk(step), standalone_mode=False) or 0
                 assert status == bool(re.search(rf"{re.escape(step[-1])} +# fails", page.read_text("utf-8"))), step
             case "python", program:
                 exec(program.replace("spp=64", "spp=1"), {"raytrace": raytrace})
