@@ -1,6 +1,7 @@
 """Renders the manual's pictures from the example scenes, or from those named as arguments."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,8 @@ for path in paths:
         (width, height), spp = scene.description.image.size, 2 * scene.description.render.spp
         rows = HEIGHTS.get(path.stem, 240)
         result = raytrace.render(scene, size=(round(width * rows / height), rows), spp=spp)
-        result.save(DOCS / "pictures" / f"{path.stem}{suffix}.jpg")
+        # A record would hold the date, and the path of the checkout.
+        replace(result, record={}).save(DOCS / "pictures" / f"{path.stem}{suffix}.jpg")
 
 
 def passes_sheet() -> None:
