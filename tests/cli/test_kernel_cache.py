@@ -53,6 +53,7 @@ def test_other_sizes_seeds_threads_and_colours_compile_nothing(folder):
 @pytest.mark.parametrize(
     "harm", [lambda path: path.write_bytes(path.read_bytes()[:999]), Path.unlink], ids=["cut", "gone"]
 )
+@pytest.mark.slow
 def test_a_damaged_cache_gives_the_same_picture(folder, harm):
     for path in folder.rglob("*.tic"):
         harm(path)

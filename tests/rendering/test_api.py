@@ -128,6 +128,7 @@ def test_bad_options_are_named(options):
 
 
 @pytest.mark.parametrize("path", sorted(SCENES.glob("*.toml")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_shipped_scenes_render_without_warnings(path):
     result = raytrace.render(raytrace.load(path), spp=4, size=(32, 24), device="cpu")
     assert not result.warnings and result.rgb.std() > 0.02

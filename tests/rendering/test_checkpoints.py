@@ -62,6 +62,7 @@ def test_samples_can_be_added_to_a_finished_render(tmp_path, first):
     assert render(SHINY, spp=9, **options).spp == 200
 
 
+@pytest.mark.slow
 def test_a_lower_noise_target_is_reached_from_a_higher_one(tmp_path):
     changes, options = {"image.size": [32, 32], "render.spp": 8192}, {"checkpoint": tmp_path / "state", "resume": True}
     truth, rough = render(changes, seed=1).rgb, render(changes, noise_target=0.04, **options)

@@ -46,7 +46,7 @@ def test_a_holdout_is_a_hole_that_still_casts_its_shadow(integrator):
     assert cut.rgb[16, 24, 0] < 0.01 < cut.rgb[2, 2, 0]
 
 
-@pytest.mark.parametrize("integrator", ["path", "local"])
+@pytest.mark.parametrize("integrator", ["path", pytest.param("local", marks=pytest.mark.slow)])
 def test_a_catcher_holds_a_hard_shadow_and_is_exactly_clear_elsewhere(integrator):
     tables = on_floor({"shadow_catcher": True}, SUN) | {"render": {"integrator": integrator, "shadows": True}}
     result = render(tables, {"image.transparent": True, "camera.position": [0, 0, 0.4], "camera.look_at": [0, 0, 0]})

@@ -8,6 +8,8 @@ from stage import SKY, overhead
 import raytrace
 from raytrace.pack.tessellation import sphere
 
+pytestmark = pytest.mark.slow
+
 
 def frame(path, shutter, time=0.0, spp=256, lights=SKY, **more):
     tables = {"camera": overhead(4, 1, 1) | {"shutter": shutter}, "image": {"transparent": True}}

@@ -198,6 +198,7 @@ def test_direct_light_in_a_medium_is_single_scattering():
 
 
 @pytest.mark.parametrize("fog", [{"fog": AIR | {"phase_anisotropy": 0.4}}, {}], ids=["in fog", "with reuse"])
+@pytest.mark.slow
 def test_light_samples_in_media_agree_with_the_simple_integrator(fog):
     materials = {"smoke": SMOKE | {"scattering": [3, 1, 2]}, "wax": {"type": "subsurface", "radius": [0.3, 0.1, 0.05]}}
     materials |= {

@@ -46,7 +46,7 @@ def error(result, truth):
 
 
 @pytest.mark.parametrize("spp", [16, 45, 128])
-@pytest.mark.parametrize("sampler", ["sobol", "independent"])
+@pytest.mark.parametrize("sampler", ["sobol", pytest.param("independent", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", SCENES)
 def test_noise_is_the_true_error(name, sampler, spp):
     result = render(SCENES[name], {"render.sampler": sampler}, spp=spp)

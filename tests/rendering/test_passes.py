@@ -108,6 +108,7 @@ def test_flow_leads_to_the_same_point_in_the_next_frame(camera):
     assert np.dstack(reached) == pytest.approx(now["uv"][rows, columns], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_direct_light_is_one_bounce_and_the_two_parts_sum_to_the_picture():
     def cornell(**options):
         return raytrace.render(raytrace.load(CORNELL), size=(48, 24), device="cpu", spp=1100, **options)
@@ -127,6 +128,7 @@ def test_variance_is_that_between_seeds():
     assert 0.7 < np.median((np.var([each.rgb for each in results], 0, ddof=1)[8:] + 1e-12) / (claimed + 1e-12)) < 1.3
 
 
+@pytest.mark.slow
 def test_every_format_holds_the_same_passes(tmp_path):
     outputs = [word for suffix in ("exr", "npy", "png") for word in ("-o", f"a.{suffix}")]
     options = (

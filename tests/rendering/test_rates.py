@@ -51,6 +51,7 @@ def test_a_sample_is_still_one_path_a_pixel(monkeypatch):
     assert 3 < rates[0].mean() < 4.2 and rates[0][:, 28:36].mean() > 4 * rates[0][:, :10].mean()
 
 
+@pytest.mark.slow
 def test_the_noise_estimate_follows_the_weights():
     tables = sieve(0.8) | {"render": {"sampler": "independent"}}
     result = raytrace.render(raytrace.load(tables), spp=100, size=SIZE, device="cpu")

@@ -48,6 +48,7 @@ def judge(seed, noise, kind, ours=TRUTH, tolerance=0.0):
     [(white, "batches"), (fireflies, "exact"), (clumped, "noisy image"), (fireflies, "noisy image")],
     ids=lambda each: getattr(each, "__name__", each),
 )
+@pytest.mark.slow
 def test_at_most_two_false_alarms_in_a_hundred_even_with_no_tolerance(noise, kind):
     assert sum(not judge(seed, noise, kind).passed for seed in range(100)) <= 2
 

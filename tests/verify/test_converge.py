@@ -103,6 +103,7 @@ def test_the_scene_is_packed_once_and_every_render_has_its_own_seed(monkeypatch,
     assert len(packs) == 1 and len(set(seeds)) == len(seeds) >= 64 and shares == sorted(shares) and shares[-1] == 1
 
 
+@pytest.mark.slow
 def test_other_settings_are_ranked_and_must_give_one_picture():
     rivals = [{"sampler": "independent", "path_reuse": False}, {"integrator": "simple"}, {"render.max_bounces": 1}]
     found = raytrace.converge(cornell(), truth(), against=rivals, **LOOSE)

@@ -128,6 +128,7 @@ def test_a_mirror_cannot_be_fitted():
         fit(subject_from_keys({"type": "mirror"}), "disney", 0)
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path):
     checked = run("material", "check", "phong", "--set", "normalized=false", "--json", "--device", "cpu")
     assert (checked.returncode, json.loads(checked.stdout)["failed"]) == (1, ["normalization"])

@@ -7,6 +7,7 @@ from raytrace.rendering.learning import teacher
 from raytrace.verify import closed_forms, suite
 
 
+@pytest.mark.slow
 def test_the_cpu_gives_every_exact_answer(tmp_path):
     found = raytrace.converge_suite(device="cpu")
     cases = found.to_dict()["cases"]
@@ -40,6 +41,7 @@ def test_the_simple_integrator_refuses_lights_that_it_cannot_find(light):
         raytrace.load({"render": {"integrator": "simple"}, "lights": {"bulb": light}})
 
 
+@pytest.mark.slow
 def test_the_simple_integrator_agrees_on_glass_holes_metal_and_a_probe():
     tables = {
         "camera": {"position": [0, 1.5, 4], "look_at": [0, 0.4, 0]},
