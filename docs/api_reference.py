@@ -3,9 +3,7 @@
 Run it with `.venv/bin/python docs/api_reference.py`.
 """
 
-import ast
 import inspect
-import itertools
 import re
 import textwrap
 from collections.abc import Callable, Iterator
@@ -19,6 +17,7 @@ from regions import filled, linked, table
 
 import raytrace
 from raytrace.image.saved import Saved
+from raytrace.scene.meanings import field_docstrings
 
 PAGE = Path(__file__).with_name("python-api.md")
 _PUBLIC = {name: getattr(raytrace, name) for name in raytrace.__all__} | {"Saved": Saved}
@@ -100,7 +99,7 @@ def _parameters(signature: inspect.Signature) -> Iterator[str]:
 
 def _attributes(owner: type) -> Iterator[tuple[str, str, str]]:
     """Those that it does not inherit."""
-    annotations, notes = inspect.get_annotations(owner), _field_docstrings(owner)
+    annotations, notes = inspect.get_annotations(owner), field_docstrings(owner)
     for name in dict.fromkeys([*annotations, *vars(owner)]):
         is_inherited = any(hasattr(base, name) for base in owner.__bases__)
         if name.startswith("_") or is_inherited or name in _INTERNAL.get(owner.__name__, ()):
@@ -115,15 +114,6 @@ def _attributes(owner: type) -> Iterator[tuple[str, str, str]]:
         if not note:
             raise ValueError(f"{owner.__name__}.{name} needs a docstring, or else an underscore")
         yield _name(owner.__name__, name, call), f"`{_type(kind)}`", _line(note)
-
-
-def _field_docstrings(owner: type) -> dict[str, str]:
-    [definition] = ast.parse(inspect.getsource(owner)).body
-    return {
-        field.target.id: after.value.value
-        for field, after in itertools.pairwise(definition.body)
-        if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr) and isinstance(after.value, ast.Constant)
-    }
 
 
 def _name(owner: str, name: str, call: str = "") -> str:

@@ -67,10 +67,10 @@ class Readers:
         return {identity(path): index for path, index in readers.items()}
 
 
-def is_render_of(scene: Path | None, picture: Path) -> bool:
+def is_render_of(scene: Path, picture: Path) -> bool:
     with contextlib.suppress(InputError, OSError):
-        made_from = scene and picture.is_file() and (read_record(picture) or {}).get("scene")
-        return bool(scene and made_from) and identity(Path(str(made_from))) == identity(Path(str(scene)))
+        if picture.is_file() and (made_from := (read_record(picture) or {}).get("scene")):
+            return identity(Path(str(made_from))) == identity(scene)
     return False
 
 

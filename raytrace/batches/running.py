@@ -131,11 +131,10 @@ class Run:
         if self.manifest and entry and job.scene and entry.get("status") == "rendered":
             own = self.manifest.untouched(entry) if entry.get("scene") == self.manifest.name_of(job.scene) else []
         for output in job.outputs:
+            # Without the manifest's word, the picture's own record must do.
+            is_recorded = own is None and job.scene is not None and is_render_of(job.scene, output)
             for file in files_with(output, passes):
-                # Without the manifest's word, the picture's own record must do.
-                is_own = (
-                    is_render_of(job.scene, output) if own is None else Path(os.path.normpath(file.absolute())) in own
-                )
+                is_own = is_recorded or Path(os.path.normpath(file.absolute())) in (own or ())
                 self.readers.check(file, looks_ahead=not is_own)
 
     def _ended(self, endings: Iterable[tuple[Any, Result | Exception]]) -> Iterator[JobResult]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.errors import InputError
+from raytrace.formats.limits import texel_bytes
 from raytrace.image.budget import MOST_TEXEL_BYTES, bytes_per_texel
 from raytrace.image.srgb import srgb_to_linear
 from raytrace.memory import Same, remembered
@@ -47,7 +48,7 @@ class Texels:
         """Its address, and the words of each texel. Bytes serve as sRGB and as data alike."""
         if (key := (Same(pixels), is_srgb and pixels.dtype == np.uint16)) not in self._addresses:
             self._addresses[key] = self.size
-            self.size += pixels.shape[0] * pixels.shape[1] * _stride(pixels)
+            self.size += texel_bytes(pixels) // 4
             if 4 * self.size > MOST_TEXEL_BYTES:
                 cause = "the textures and probes must take less than 8 GiB, and one of 16 bits may count twice"
                 raise InputError(self._source, "materials", cause)
@@ -64,7 +65,6 @@ class Texels:
             if pixels.nbytes == words.nbytes and pixels.dtype == np.float32:
                 # A lone probe is in its form already.
                 return np.ascontiguousarray(pixels).view(np.int32).ravel()
-            height, width = pixels.shape[:2]
-            place = words[first : first + height * width * _stride(pixels)].reshape(height, width, -1)
+            place = words[first : first + texel_bytes(pixels) // 4].reshape(*pixels.shape[:2], -1)
             _fill(place.view(np.uint8 if pixels.dtype == np.uint8 else np.float32), pixels, is_srgb)
         return words

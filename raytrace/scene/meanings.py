@@ -19,8 +19,11 @@ def meaning(table: type[Table], name: str) -> str:
 @cache
 def _docstrings(owner: type) -> dict[str, str]:
     # A generic table with its argument filled in has no source of its own.
-    if not issubclass(owner, Table) or "[" in owner.__name__:
-        return {}
+    return field_docstrings(owner) if issubclass(owner, Table) and "[" not in owner.__name__ else {}
+
+
+def field_docstrings(owner: type) -> dict[str, str]:
+    """Of the class's own annotated attributes, each on one line."""
     body = ast.parse(inspect.getsource(owner)).body[0].body  # type: ignore[attr-defined]
     return {
         ast.unparse(field.target): " ".join(ast.literal_eval(after.value).split())
